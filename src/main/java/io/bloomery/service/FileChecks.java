@@ -83,8 +83,7 @@ public final class FileChecks {
 
         private void answer(Batch slice) {
             int end = 0;
-            for (boolean present :
-                    replica.read((machine, version) -> machine.query(slice).present())) {
+            for (boolean present : replica.read((machine, version) -> machine.contains(slice))) {
                 int start = end;
                 do {
                     end++;

@@ -122,7 +122,7 @@ public final class ItemSink {
         int size = batch.size();
         long encoding = use == Use.QUERY ? 0 : Costs.encoding(batch.encodedBytes());
         allowance.need(Purpose.ITEMS, Costs.batch(size, batch.weight()) + encoding);
-        allowance.need(Purpose.REPLY, use == Use.QUERY ? Costs.answers(blueprint.variant(), size) : size);
+        allowance.need(Purpose.REPLY, use == Use.QUERY ? Costs.answers(blueprint.variant(), size) : Costs.flags(size));
         if (use == Use.INSERT) {
             allowance.needToGrow(blueprint, Costs.growth(blueprint, size, batch.encodedBytes()));
         }

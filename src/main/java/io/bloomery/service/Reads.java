@@ -4,8 +4,11 @@ import io.bloomery.filter.Capability;
 import io.bloomery.filter.Entries;
 import io.bloomery.filter.internal.Answers;
 import io.bloomery.filter.internal.Batch;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.filter.internal.Snapshot;
 import io.bloomery.filter.internal.Use;
+import io.bloomery.service.memory.Allowance;
+import io.bloomery.service.memory.Purpose;
 import io.bloomery.service.metrics.ItemCounts;
 import io.bloomery.service.metrics.ItemCounts.Operation;
 import io.bloomery.service.replica.Replicas;
@@ -41,17 +44,22 @@ public final class Reads {
     public Answered query(String name, ItemSource items, Duration maxStale) {
         return replicas.with(name, replica -> {
             Batch batch = batches.read(replica, Use.QUERY, items);
-            Answered answered =
-                    replica.sync(maxStale).read((machine, version) -> new Answered(machine.query(batch), version));
+            Meter meter = Allowance.current().replyMeter();
+            Answered answered = replica.sync(maxStale)
+                    .read((machine, version) -> new Answered(machine.query(batch, meter), version));
             counts.add(Operation.QUERY, batch.size());
             return answered;
         });
     }
 
     public Entries entries(String name, @Nullable String after, int limit, Duration maxStale) {
-        return replicas.with(name, replica -> Checks.can(replica, Capability.LIST)
-                .sync(maxStale)
-                .read((machine, version) -> machine.entries(after, limit)));
+        return replicas.with(name, replica -> {
+            Checks.can(replica, Capability.LIST);
+            // A sketch is listed by peeling a copy.
+            Allowance.current().need(Purpose.COPY, replica.blueprint().initialBytes());
+            Meter meter = Allowance.current().replyMeter();
+            return replica.sync(maxStale).read((machine, version) -> machine.entries(after, limit, meter));
+        });
     }
 
     /** Copies the filter aside, so that a slow download holds up no write. */

@@ -4,6 +4,10 @@ import io.bloomery.filter.Capability;
 import io.bloomery.filter.Reconciliation;
 import io.bloomery.filter.Transport;
 import io.bloomery.filter.internal.Machine;
+import io.bloomery.filter.internal.Meter;
+import io.bloomery.service.memory.Allowance;
+import io.bloomery.service.memory.Costs;
+import io.bloomery.service.memory.Purpose;
 import io.bloomery.service.peer.Peer;
 import io.bloomery.service.peer.Peers;
 import io.bloomery.service.replica.Replica;
@@ -14,7 +18,9 @@ import io.bloomery.variant.invertible.SyncResponder;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Service;
 
@@ -45,47 +51,57 @@ public final class Reconciler {
     }
 
     public Reconciled withFilter(String name, String other, @Nullable Idempotency pull) {
-        return reconcile(name, pull, here -> {
+        return reconcile(name, pull, (here, meter) -> {
             Replica there = replicas.with(other, Replica::sync);
             // Locking in the order of the names keeps two opposite requests from waiting for each other.
             return name.compareTo(other) <= 0
-                    ? here.read((ours, v) -> there.read((theirs, w) -> compare(ours, theirs)))
-                    : there.read((theirs, w) -> here.read((ours, v) -> compare(ours, theirs)));
+                    ? here.read((ours, v) -> there.read((theirs, w) -> compare(ours, theirs, meter)))
+                    : there.read((theirs, w) -> here.read((ours, v) -> compare(ours, theirs, meter)));
         });
     }
 
     public Reconciled withSnapshot(String name, InputStream snapshot, @Nullable Idempotency pull) {
         replicas.with(name, here -> Checks.can(here, Capability.RECONCILE));
         Machine theirs = Lifecycle.readWhole(snapshot, limits);
-        return reconcile(name, pull, here -> here.read((ours, version) -> compare(ours, theirs)));
+        return reconcile(name, pull, (here, meter) -> here.read((ours, version) -> compare(ours, theirs, meter)));
     }
 
     public Reconciled withPeer(String name, String peerId, String other, @Nullable Idempotency pull) {
         Peer peer = peers.get(peerId);
-        return reconcile(name, pull, here -> peer.reconcile(other, line -> exchange(readerOf(here), line)));
+        return reconcile(
+                name, pull, (here, meter) -> peer.reconcile(other, line -> exchange(readerOf(here), line, meter)));
     }
 
     /** Answers one message of a peer's. The sync lets any instance serve a version that another one pinned. */
     public byte[] respond(String name, byte[] message) {
-        return replicas.with(
-                name, replica -> replica.sync().read((machine, version) -> SyncResponder.respond(machine, message)));
+        return replicas.with(name, replica -> {
+            Allowance.current()
+                    .needUpTo(Purpose.REPLY, Costs.messages(replica.sync().sizeBytes()));
+            return replica.read((machine, version) -> SyncResponder.respond(machine, message));
+        });
     }
 
     /**
      * Compares and pulls on one replica. If that goes stale, all of it starts again, so a difference is never applied to
      * another filter that has taken the name meanwhile.
      */
-    private Reconciled reconcile(String name, @Nullable Idempotency pull, Function<Replica, Reconciliation> compare) {
+    private Reconciled reconcile(
+            String name, @Nullable Idempotency pull, BiFunction<Replica, Meter, Reconciliation> compare) {
         return replicas.with(name, here -> {
-            Checks.can(here, Capability.RECONCILE);
-            return pull == null
-                    ? new Reconciled(compare.apply(here.sync()), null)
-                    : pulls.pull(here, () -> compare.apply(here.sync()), pull);
+            Allowance allowance = Allowance.current();
+            allowance.need(
+                    Purpose.COPY,
+                    Checks.can(here, Capability.RECONCILE).blueprint().initialBytes());
+            // The other side may be the larger, and its size is not known.
+            allowance.needUpTo(Purpose.MESSAGES, Math.max(Transport.MAX_REPLY_BYTES, Costs.messages(here.sizeBytes())));
+            Meter meter = allowance.replyMeter();
+            Supplier<Reconciliation> comparison = () -> compare.apply(here.sync(), meter);
+            return pull == null ? new Reconciled(comparison.get(), null) : pulls.pull(here, comparison, pull);
         });
     }
 
     /** Goes through the protocol, for its bound on memory. */
-    private static Reconciliation compare(Machine ours, Machine theirs) {
+    private static Reconciliation compare(Machine ours, Machine theirs, Meter meter) {
         ours.blueprint().requireCompatible(theirs.blueprint());
         SyncInitiator.LocalReader held = new SyncInitiator.LocalReader() {
             @Override
@@ -93,7 +109,7 @@ public final class Reconciler {
                 return function.apply(ours);
             }
         };
-        Reconciliation found = exchange(held, message -> SyncResponder.respond(theirs, message));
+        Reconciliation found = exchange(held, message -> SyncResponder.respond(theirs, message), meter);
         return new Reconciliation(found.difference(), 0, 0, found.symbols());
     }
 
@@ -106,9 +122,9 @@ public final class Reconciler {
         };
     }
 
-    private static Reconciliation exchange(SyncInitiator.LocalReader here, Transport there) {
+    private static Reconciliation exchange(SyncInitiator.LocalReader here, Transport there, Meter meter) {
         try {
-            return SyncInitiator.reconcile(here, there, ANSWER_BYTES);
+            return SyncInitiator.reconcile(here, there, ANSWER_BYTES, meter);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -4,10 +4,13 @@ import io.bloomery.filter.Capability;
 import io.bloomery.filter.internal.Batch;
 import io.bloomery.filter.internal.Machine;
 import io.bloomery.filter.internal.Use;
+import io.bloomery.service.memory.Allowance;
+import io.bloomery.service.memory.Purpose;
 import io.bloomery.service.metrics.ItemCounts;
 import io.bloomery.service.metrics.ItemCounts.Operation;
 import io.bloomery.service.replica.Command;
 import io.bloomery.service.replica.Outcome;
+import io.bloomery.service.replica.Replica;
 import io.bloomery.service.replica.Replicas;
 import java.util.function.Function;
 import org.springframework.stereotype.Service;
@@ -39,19 +42,24 @@ public final class Writes {
     }
 
     public Outcome decay(String name, long steps, Idempotency once) {
-        return write(name, Capability.DECAY, new Command.Decay(Machine.checkedSteps(steps)), once);
+        Command decay = new Command.Decay(Machine.checkedSteps(steps));
+        return replicas.with(
+                name, replica -> Checks.can(replica, Capability.DECAY).write(decay, once.receipt()));
     }
 
     public Outcome compress(String name, long factor, Idempotency once) {
-        return write(name, Capability.COMPRESS, new Command.Compress(Machine.checkedFactor(factor)), once);
+        Command compress = new Command.Compress(Machine.checkedFactor(factor));
+        return replicas.with(name, replica -> rewrite(Checks.can(replica, Capability.COMPRESS), compress, once));
     }
 
     public Outcome clear(String name, Idempotency once) {
-        return replicas.with(name, replica -> replica.write(new Command.Clear(), once.receipt()));
+        return replicas.with(name, replica -> rewrite(replica, new Command.Clear(), once));
     }
 
-    private Outcome write(String name, Capability needed, Command command, Idempotency once) {
-        return replicas.with(name, replica -> Checks.can(replica, needed).write(command, once.receipt()));
+    /** For a command that makes a new vector beside the old. */
+    private static Outcome rewrite(Replica replica, Command command, Idempotency once) {
+        Allowance.current().need(Purpose.COPY, replica.blueprint().initialBytes());
+        return replica.write(command, once.receipt());
     }
 
     private Outcome writeItems(

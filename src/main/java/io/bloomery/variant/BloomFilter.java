@@ -118,7 +118,8 @@ public final class BloomFilter<T> {
     }
 
     public boolean[] mightContainEach(Collection<? extends T> items) {
-        return answers(items).present();
+        Batch batch = keys.hash(blueprint, Use.QUERY, items);
+        return guard.read(machine -> machine.contains(batch));
     }
 
     /** The whole answer: presence, and the count, groups or value where the variant has them. */

@@ -18,8 +18,6 @@ import org.springframework.web.servlet.HandlerMapping;
 @Component
 @Order(1)
 final class DirectRoutes extends HttpFilter {
-    private static final String FILTERS = "/v1/filters/";
-
     private final transient ItemsController items;
     private final transient Problems problems;
 
@@ -31,9 +29,8 @@ final class DirectRoutes extends HttpFilter {
     @Override
     protected void doFilter(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
             throws IOException, ServletException {
-        String path = request.getServletPath();
-        int slash = path.startsWith(FILTERS) ? path.indexOf('/', FILTERS.length()) : -1;
-        String action = slash < 0 ? "" : path.substring(slash + 1);
+        FilterPath path = FilterPath.of(request);
+        String action = path.action();
         boolean post = request.getMethod().equals("POST");
         boolean insert = post && action.equals("insert");
         if (!insert && !(action.equals("query") && (post || request.getMethod().equals("GET")))) {
@@ -42,9 +39,9 @@ final class DirectRoutes extends HttpFilter {
         }
         request.setAttribute(
                 HandlerMapping.BEST_MATCHING_PATTERN_ATTRIBUTE,
-                insert ? FILTERS + "{name}/insert" : FILTERS + "{name}/query");
+                insert ? FilterPath.PREFIX + "{name}/insert" : FilterPath.PREFIX + "{name}/query");
         try {
-            String name = Checks.name("name", path.substring(FILTERS.length(), slash));
+            String name = Checks.name("name", path.name());
             if (insert) {
                 items.insert(name, request, response);
             } else if (post) {

@@ -22,7 +22,6 @@ import io.swagger.v3.oas.annotations.parameters.RequestBody;
 import io.swagger.v3.oas.annotations.responses.ApiResponse;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import jakarta.servlet.http.HttpServletRequest;
-import java.io.IOException;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.MediaType;
@@ -105,24 +104,20 @@ class ReconcileController {
                 .body(reconciler.respond(name, messageOf(request)));
     }
 
-    private static byte[] messageOf(HttpServletRequest request) {
+    private byte[] messageOf(HttpServletRequest request) {
         if (!isBinary(request)) {
             throw new ServiceException(
                     Code.UNSUPPORTED_MEDIA_TYPE,
                     "Content-Type must be " + BINARY
                             + ". This route is for peers; to compare two filters, call reconcile");
         }
-        byte[] message;
-        try {
-            message = request.getInputStream().readNBytes(Transport.MAX_REQUEST_BYTES + 1);
-        } catch (IOException e) {
-            throw new InvalidInputException("The body is cut short. Send it again");
+        try (Body body = bodies.small(request)) {
+            if (body.size() > Transport.MAX_REQUEST_BYTES) {
+                throw new LimitExceededException(
+                        "A reconciliation message has at most " + Transport.MAX_REQUEST_BYTES + " bytes");
+            }
+            return bodies.bytes(body);
         }
-        if (message.length > Transport.MAX_REQUEST_BYTES) {
-            throw new LimitExceededException(
-                    "A reconciliation message has at most " + Transport.MAX_REQUEST_BYTES + " bytes");
-        }
-        return message;
     }
 
     private static boolean isBinary(HttpServletRequest request) {

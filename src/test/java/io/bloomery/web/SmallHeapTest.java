@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.bloomery.testing.Api;
+import io.bloomery.testing.Instance;
 import io.bloomery.testing.Reply;
 import io.bloomery.testing.ServiceProcess;
 import io.bloomery.testing.TestRedis;
@@ -19,6 +20,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
@@ -43,13 +45,12 @@ class SmallHeapTest {
 
     @BeforeAll
     static void start() {
-        // Java 17's G1 leaves room for two of the largest vectors only if one thread compacts.
-        // The long waits are for a busy test machine.
+        // Each collector thread compacts a part of the heap, so more of them leave its free space in more pieces.
+        // Redis's long timeout is for a busy test machine.
         service = ServiceProcess.start(
-                List.of("-Xmx256m", "-XX:+UseG1GC", "-XX:ParallelGCThreads=1", "-XX:+ExitOnOutOfMemoryError"),
+                List.of("-Xmx256m", "-XX:+UseG1GC", "-XX:ParallelGCThreads=8", "-XX:+ExitOnOutOfMemoryError"),
                 "--spring.data.redis.url=" + TestRedis.url(),
                 "--spring.data.redis.timeout=60s",
-                "--bloomery.limits.memory-wait=100s",
                 "--bloomery.limits.load-bytes=300MB");
         api = service.api();
     }
@@ -110,6 +111,75 @@ class SmallHeapTest {
         together(2, i -> api.restore(i == 0 ? a : b, snapshot).expect(200));
         assertThat(api.query(b, List.of("a", "b", "c", "d"))).containsExactly(true, true, true, false);
         assertThat(api.query(c, List.of("a", "c"))).containsOnly(false);
+    }
+
+    @Test
+    void appliesAnotherInstancesMergeAndBuildOfTheLargestFilters() {
+        Api other = Instance.redisA().api();
+        String a = create(LARGEST);
+        String b = create(LARGEST);
+        api.insert(b, List.of("b"));
+        api.insert(a, List.of("a"));
+
+        other.post(a + "/merge", "{'from':['" + b + "']}").ok();
+        other.items(b + "/build", List.of("c")).ok();
+
+        assertThat(together(2, i -> api.query(i == 0 ? a : b, List.of("a", "b", "c"))))
+                .containsExactly(List.of(true, true, false), List.of(false, false, true));
+    }
+
+    /** As one array, each of these would take twice its size. */
+    @Test
+    void holdsManyFiltersOfJustOverHalfARegion() {
+        List<String> names = IntStream.range(0, 260)
+                .mapToObj(i -> create("{'variant':'standard','capacity':440000}"))
+                .toList();
+        names.forEach(name -> api.insert(name, List.of(name)));
+        assertThat(names).allMatch(name -> api.query(name, List.of(name)).get(0));
+    }
+
+    @Test
+    void refusesAnswersThatOutgrowTheHeapAndGivesThoseThatFit() {
+        String name = create("{'variant':'iblt','capacity':100,'params':{'valueBytes':4096}}");
+        String value = "v".repeat(4096);
+        api.insert(name, List.of(Map.of("key", "k", "value", value)));
+
+        api.lines(name + "/query", "k\n".repeat(100_000)).problem(413, "limit-exceeded", "memory-bytes");
+        assertThat(api.lines(name + "/query?return=present", "k\n".repeat(50_000))
+                        .bytes())
+                .hasSize(100_000);
+        assertThat(together(
+                        6, i -> api.lines(name + "/query", "k\n".repeat(6000)).texts("values")))
+                .allSatisfy(values -> assertThat(values).hasSize(6000).containsOnly(value));
+    }
+
+    @Test
+    void listsAndReconcilesLongKeysForManyClients() {
+        String full = create("{'variant':'rateless-iblt'}");
+        String empty = create("{'variant':'rateless-iblt'}");
+        api.lines(full + "/load", String.join("\n", Api.keys("k".repeat(30_000), 0, 1000)))
+                .ok();
+
+        List<Reply> replies = together(
+                8,
+                i -> i % 2 == 0
+                        ? api.get(full + "/entries")
+                        : api.post(empty + "/reconcile", "{'with':'" + full + "'}"));
+
+        for (int i = 0; i < replies.size(); i++) {
+            assertThat(replies.get(i).texts(i % 2 == 0 ? "items" : "onlyThere"))
+                    .hasSizeBetween(i % 2 == 0 ? 1000 : 500, 1000);
+        }
+    }
+
+    @Test
+    void takesManyBodiesThatAreFarLargerOnceParsed() {
+        String name = create("{'variant':'parallel'}");
+        String tree = "{'params':{'bits':[" + "{},".repeat(140_000) + "{}]}}";
+        String record = "[{'attributes':[" + "1,".repeat(500_000) + "1]}]";
+
+        together(48, i -> api.put(Api.newName(), tree).problem(400, "invalid-request", "bits"));
+        together(8, i -> api.post(name + "/insert", record).problem(413, "limit-exceeded", "10000 attributes"));
     }
 
     @Test

@@ -1,12 +1,11 @@
 package io.bloomery.filter.internal;
 
 import io.bloomery.filter.MergeMode;
-import java.util.Arrays;
 
 /** Bits at {@code long} positions, which keep count of their ones. Bit {@code i} is bit {@code i % 64} of a word. */
 public final class BitArray {
     private final long length;
-    private final long[] words;
+    private final LongArray words;
     private long ones;
 
     /** Keeps the compiler from dropping the reads of {@link #fetch}. */
@@ -15,7 +14,7 @@ public final class BitArray {
 
     public BitArray(long length) {
         this.length = length;
-        this.words = new long[Math.toIntExact(bytesFor(length) / Long.BYTES)];
+        this.words = new LongArray(bytesFor(length) / Long.BYTES);
     }
 
     /** The memory that {@code length} bits take: whole 64-bit words. */
@@ -28,7 +27,7 @@ public final class BitArray {
     }
 
     public long sizeBytes() {
-        return (long) words.length * Long.BYTES;
+        return words.sizeBytes();
     }
 
     public long ones() {
@@ -46,15 +45,12 @@ public final class BitArray {
 
     /** The bit as 0 or 1, for loops that avoid branches. */
     public int bit(long position) {
-        return (int) (words[(int) (position >>> 6)] >>> position) & 1;
+        return (int) (words.get((int) (position >>> 6)) >>> position) & 1;
     }
 
     /** Sets a bit, and tells whether it was clear. */
     public boolean set(long position) {
-        int index = (int) (position >>> 6);
-        long word = words[index];
-        long wasClear = (~word >>> position) & 1;
-        words[index] = word | (1L << position);
+        long wasClear = (~words.getAndOr((int) (position >>> 6), 1L << position) >>> position) & 1;
         ones += wasClear;
         return wasClear != 0;
     }
@@ -64,10 +60,7 @@ public final class BitArray {
         long set = 0;
         for (int i = from; i < from + count; i++) {
             long position = positions[i];
-            int index = (int) (position >>> 6);
-            long word = words[index];
-            words[index] = word | (1L << position);
-            set += (~word >>> position) & 1;
+            set += (~words.getAndOr((int) (position >>> 6), 1L << position) >>> position) & 1;
         }
         ones += set;
         return set != 0;
@@ -80,7 +73,7 @@ public final class BitArray {
     public void fetch(long[] positions, int count) {
         long sum = 0;
         for (int i = 0; i < count; i++) {
-            sum += words[(int) (positions[i] >>> 6)];
+            sum += words.get((int) (positions[i] >>> 6));
         }
         fetched = sum;
     }
@@ -95,56 +88,50 @@ public final class BitArray {
     /** Clears a bit, and tells whether it was set. */
     public boolean clear(long position) {
         int index = (int) (position >>> 6);
-        long word = words[index];
+        long word = words.get(index);
         long wasSet = (word >>> position) & 1;
-        words[index] = word & ~(1L << position);
+        words.set(index, word & ~(1L << position));
         ones -= wasSet;
         return wasSet != 0;
     }
 
     public void clearAll() {
-        Arrays.fill(words, 0);
+        words.clear();
         ones = 0;
     }
 
     public int wordCount() {
-        return words.length;
+        return words.length();
     }
 
     public long word(int index) {
-        return words[index];
+        return words.get(index);
     }
 
     /** Replaces a word. Bits past the array's length must stay clear. */
     public void setWord(int index, long word) {
-        ones += Long.bitCount(word) - Long.bitCount(words[index]);
-        words[index] = word;
+        ones += Long.bitCount(word) - Long.bitCount(words.get(index));
+        words.set(index, word);
     }
 
     /** ANDs an array of the same length into this one for {@code INTERSECT}, and ORs it for any other mode. */
     public void merge(BitArray other, MergeMode mode) {
         boolean intersect = mode == MergeMode.INTERSECT;
-        for (int i = 0; i < words.length; i++) {
-            words[i] = intersect ? words[i] & other.words[i] : words[i] | other.words[i];
+        for (int i = 0; i < words.length(); i++) {
+            words.set(i, intersect ? words.get(i) & other.words.get(i) : words.get(i) | other.words.get(i));
         }
-        recount();
+        ones = words.bitCount();
     }
 
     public void write(StateOutput out) {
-        out.writeLongs(words, 0, words.length);
+        words.write(out);
     }
 
     public void read(StateInput in) {
-        in.readLongs(words, 0, words.length);
-        in.require(length % 64 == 0 || words[words.length - 1] >>> length == 0, "a bit past the vector's end is set");
-        recount();
-    }
-
-    private void recount() {
-        long count = 0;
-        for (long word : words) {
-            count += Long.bitCount(word);
-        }
-        ones = count;
+        words.read(in);
+        in.require(
+                length % 64 == 0 || words.get(words.length() - 1) >>> length == 0,
+                "a bit past the vector's end is set");
+        ones = words.bitCount();
     }
 }

@@ -1,6 +1,5 @@
 package io.bloomery.filter.internal;
 
-import java.util.Arrays;
 import java.util.function.LongBinaryOperator;
 
 /**
@@ -11,7 +10,7 @@ public final class CounterArray {
     private final long length;
     private final int width;
     private final long max;
-    private final long[] words;
+    private final LongArray words;
     private long nonZero;
 
     public CounterArray(long length, int width) {
@@ -21,7 +20,7 @@ public final class CounterArray {
         this.length = length;
         this.width = width;
         this.max = -1L >>> -width;
-        this.words = new long[Math.toIntExact(bytesFor(length, width) / Long.BYTES)];
+        this.words = new LongArray(bytesFor(length, width) / Long.BYTES);
     }
 
     public static long bytesFor(long length, int width) {
@@ -43,7 +42,7 @@ public final class CounterArray {
     }
 
     public long sizeBytes() {
-        return (long) words.length * Long.BYTES;
+        return words.sizeBytes();
     }
 
     public long nonZero() {
@@ -59,9 +58,9 @@ public final class CounterArray {
         long bit = position * width;
         int index = (int) (bit >>> 6);
         int shift = (int) bit & 63;
-        long value = words[index] >>> shift;
+        long value = words.get(index) >>> shift;
         if (shift + width > 64) {
-            value |= words[index + 1] << -shift;
+            value |= words.get(index + 1) << -shift;
         }
         return value & max;
     }
@@ -73,9 +72,9 @@ public final class CounterArray {
         long bit = position * width;
         int index = (int) (bit >>> 6);
         int shift = (int) bit & 63;
-        words[index] ^= change << shift;
+        words.xor(index, change << shift);
         if (shift + width > 64) {
-            words[index + 1] ^= change >>> -shift;
+            words.xor(index + 1, change >>> -shift);
         }
         nonZero += Long.signum(value) - Long.signum(old);
     }
@@ -126,18 +125,18 @@ public final class CounterArray {
     }
 
     public void clearAll() {
-        Arrays.fill(words, 0);
+        words.clear();
         nonZero = 0;
     }
 
     public void write(StateOutput out) {
-        out.writeLongs(words, 0, words.length);
+        words.write(out);
     }
 
     public void read(StateInput in) {
-        in.readLongs(words, 0, words.length);
+        words.read(in);
         long bits = length * width;
-        in.require(bits % 64 == 0 || words[words.length - 1] >>> bits == 0, "a bit past the last cell is set");
+        in.require(bits % 64 == 0 || words.get(words.length() - 1) >>> bits == 0, "a bit past the last cell is set");
         nonZero = length - countOf(0);
     }
 }

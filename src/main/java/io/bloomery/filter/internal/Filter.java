@@ -71,7 +71,7 @@ public interface Filter {
 
     interface Listing extends Filter {
         /** The page of at most {@code limit} items after a cursor; see {@link Paging}. Only reads. */
-        Entries entries(@Nullable String after, int limit);
+        Entries entries(@Nullable String after, int limit, Meter meter);
     }
 
     interface Reconciling extends Filter {

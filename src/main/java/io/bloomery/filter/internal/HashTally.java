@@ -14,10 +14,10 @@ public final class HashTally {
         void visit(long key, long count);
     }
 
-    private long[] keys = {};
+    private LongArray keys = new LongArray(0);
 
     /** Zero marks a free slot. */
-    private long[] counts = {};
+    private LongArray counts = new LongArray(0);
 
     private int size;
 
@@ -27,28 +27,28 @@ public final class HashTally {
     }
 
     public long sizeBytes() {
-        return (long) keys.length * SLOT_BYTES;
+        return (long) keys.length() * SLOT_BYTES;
     }
 
     /** A key's count, or 0. */
     public long get(long key) {
-        return size == 0 ? 0 : counts[find(key)];
+        return size == 0 ? 0 : counts.get(find(key));
     }
 
     /** How much {@link #sizeBytes()} would grow by if this key were added. */
     public long bytesToAdd(long key) {
-        return mustGrowFor(key) ? (long) Math.max(MIN_SLOTS, keys.length) * SLOT_BYTES : 0;
+        return mustGrowFor(key) ? (long) Math.max(MIN_SLOTS, keys.length()) * SLOT_BYTES : 0;
     }
 
     /** Adds a positive amount. */
     public void add(long key, long amount) {
         if (mustGrowFor(key)) {
-            resize(Math.max(MIN_SLOTS, 2 * keys.length));
+            resize(Math.max(MIN_SLOTS, 2 * keys.length()));
         }
         int slot = find(key);
-        size += counts[slot] == 0 ? 1 : 0;
-        keys[slot] = key;
-        counts[slot] += Math.min(amount, MAX_COUNT - counts[slot]);
+        size += counts.get(slot) == 0 ? 1 : 0;
+        keys.set(slot, key);
+        counts.set(slot, counts.get(slot) + Math.min(amount, MAX_COUNT - counts.get(slot)));
     }
 
     /** Subtracts as much of an amount as the key has, and returns how much that was. */
@@ -56,8 +56,8 @@ public final class HashTally {
         long taken = Math.min(amount, get(key));
         if (taken > 0) {
             int slot = find(key);
-            counts[slot] -= taken;
-            if (counts[slot] == 0) {
+            counts.set(slot, counts.get(slot) - taken);
+            if (counts.get(slot) == 0) {
                 vacate(slot);
             }
         }
@@ -66,9 +66,9 @@ public final class HashTally {
 
     /** Visits the keys in an order that depends only on the calls made so far. */
     public void forEach(Visitor visitor) {
-        for (int slot = 0; slot < keys.length; slot++) {
-            if (counts[slot] != 0) {
-                visitor.visit(keys[slot], counts[slot]);
+        for (int slot = 0; slot < keys.length(); slot++) {
+            if (counts.get(slot) != 0) {
+                visitor.visit(keys.get(slot), counts.get(slot));
             }
         }
     }
@@ -78,13 +78,13 @@ public final class HashTally {
     }
 
     private boolean mustGrowFor(long key) {
-        return size >= keys.length / 4 * 3 && get(key) == 0;
+        return size >= keys.length() / 4 * 3 && get(key) == 0;
     }
 
     /** The key's slot, or the free one that it would take. */
     private int find(long key) {
         int slot = home(key);
-        while (counts[slot] != 0 && keys[slot] != key) {
+        while (counts.get(slot) != 0 && keys.get(slot) != key) {
             slot = wrap(slot + 1);
         }
         return slot;
@@ -95,58 +95,59 @@ public final class HashTally {
     }
 
     private int wrap(int slot) {
-        return slot & (keys.length - 1);
+        return slot & (keys.length() - 1);
     }
 
     /** Moves later keys back over a freed slot, so that no search stops short of them. */
     private void vacate(int freed) {
         int gap = freed;
-        for (int slot = wrap(gap + 1); counts[slot] != 0; slot = wrap(slot + 1)) {
-            if (wrap(slot - home(keys[slot])) >= wrap(slot - gap)) {
-                keys[gap] = keys[slot];
-                counts[gap] = counts[slot];
-                counts[slot] = 0;
+        for (int slot = wrap(gap + 1); counts.get(slot) != 0; slot = wrap(slot + 1)) {
+            if (wrap(slot - home(keys.get(slot))) >= wrap(slot - gap)) {
+                keys.set(gap, keys.get(slot));
+                counts.set(gap, counts.get(slot));
+                counts.set(slot, 0);
                 gap = slot;
             }
         }
-        keys[gap] = 0;
+        keys.set(gap, 0);
         size--;
-        if (size <= keys.length / 8) {
-            resize(size == 0 ? 0 : keys.length / 2);
+        if (size <= keys.length() / 8) {
+            resize(size == 0 ? 0 : keys.length() / 2);
         }
     }
 
     private void resize(int slots) {
-        long[] oldKeys = keys;
-        long[] oldCounts = counts;
+        LongArray oldKeys = keys;
+        LongArray oldCounts = counts;
         allocate(slots);
-        for (int slot = 0; slot < oldKeys.length; slot++) {
-            if (oldCounts[slot] != 0) {
-                add(oldKeys[slot], oldCounts[slot]);
+        for (int slot = 0; slot < oldKeys.length(); slot++) {
+            if (oldCounts.get(slot) != 0) {
+                add(oldKeys.get(slot), oldCounts.get(slot));
             }
         }
     }
 
     private void allocate(int slots) {
-        keys = new long[slots];
-        counts = new long[slots];
+        keys = new LongArray(slots);
+        counts = new LongArray(slots);
         size = 0;
     }
 
     /** Writes the number of slots, their keys, and their counts. */
     public void write(StateOutput out) {
-        out.writeCount(keys.length);
-        out.writeLongs(keys, 0, keys.length);
-        out.writeLongs(counts, 0, counts.length);
+        out.writeCount(keys.length());
+        keys.write(out);
+        counts.write(out);
     }
 
     public void read(StateInput in) {
         int slots = in.readLength(SLOT_BYTES);
         in.require(slots == 0 || (slots >= MIN_SLOTS && Integer.bitCount(slots) == 1), "a tally has an odd size");
         allocate(slots);
-        in.readLongs(keys, 0, slots);
-        in.readLongs(counts, 0, slots);
-        for (long count : counts) {
+        keys.read(in);
+        counts.read(in);
+        for (int slot = 0; slot < slots; slot++) {
+            long count = counts.get(slot);
             in.require(count >= 0 && count <= MAX_COUNT, "a tally's count is out of range");
             size += Long.signum(count);
         }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.bloomery.filter.Field;
 import io.bloomery.filter.InvalidInputException;
 import io.bloomery.filter.Item;
+import io.bloomery.filter.LimitExceededException;
 import java.math.BigInteger;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Sets an item's fields from loosely typed values, as JSON and the log hold them. */
 public final class ItemFields {
+    /** Two bytes of JSON make an attribute that takes a hundred times as much memory. */
+    public static final int MAX_ATTRIBUTES = 10_000;
+
     private ItemFields() {}
 
     public static Item with(Item item, Field field, @Nullable Object value) {
@@ -65,6 +69,11 @@ public final class ItemFields {
 
     /** A list stands for attributes named by their positions, and a null in it for one that is not given. */
     private static Map<String, String> attributes(@Nullable Object value) {
+        int size = value instanceof Map<?, ?> map ? map.size() : value instanceof List<?> list ? list.size() : 0;
+        if (size > MAX_ATTRIBUTES) {
+            throw new LimitExceededException(
+                    "An item has at most " + MAX_ATTRIBUTES + " attributes, but this has " + size);
+        }
         Map<String, String> attributes = new TreeMap<>();
         if (value instanceof Map<?, ?> map) {
             map.forEach((name, element) ->

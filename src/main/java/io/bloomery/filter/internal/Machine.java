@@ -75,9 +75,21 @@ public final class Machine {
     }
 
     public Answers query(Batch batch) {
-        Answers answers = new Answers(blueprint.variant(), batch.size());
+        return query(batch, Meter.unbounded());
+    }
+
+    /** The meter counts the values and groups in the answers. */
+    public Answers query(Batch batch, Meter meter) {
+        Answers answers = new Answers(blueprint.variant(), batch.size(), meter);
         filter.query(batch, answers);
         return answers;
+    }
+
+    /** Answers presence alone, keeping no values or groups. */
+    public boolean[] contains(Batch batch) {
+        Answers answers = new Answers(blueprint.variant(), batch.size(), null);
+        filter.query(batch, answers);
+        return answers.present();
     }
 
     /** Inserts, and tells for each item whether it was absent. Throws {@link FilterFullException} part of the way. */
@@ -135,8 +147,12 @@ public final class Machine {
     }
 
     public Entries entries(@Nullable String after, int limit) {
+        return entries(after, limit, Meter.unbounded());
+    }
+
+    public Entries entries(@Nullable String after, int limit, Meter meter) {
         return as(Filter.Listing.class, Capability.LIST)
-                .entries(after, (int) inRange("limit", limit, 1, Integer.MAX_VALUE));
+                .entries(after, (int) inRange("limit", limit, 1, Integer.MAX_VALUE), meter);
     }
 
     public void feedback(Batch falsePositives) {

@@ -15,10 +15,13 @@ public final class Paging {
     /** Starts every cursor, so that the cursor of the empty key is not empty. */
     private static final String MARK = "k";
 
+    /** An item and its place in the page, apart from its key, which the page holds twice. */
+    private static final int ITEM_BYTES = 112;
+
     private Paging() {}
 
     /** Picks a page from items with distinct keys, in any order, holding only that page in memory. */
-    public static Entries page(Iterable<Item> items, boolean complete, @Nullable String after, int limit) {
+    public static Entries page(Iterable<Item> items, boolean complete, @Nullable String after, int limit, Meter meter) {
         byte[] floor = after == null ? null : keyOf(after);
         TreeMap<byte[], Item> page = new TreeMap<>(Arrays::compareUnsigned);
         boolean more = false;
@@ -26,14 +29,19 @@ public final class Paging {
             byte[] key = item.keyBytes();
             if (floor == null || Arrays.compareUnsigned(key, floor) > 0) {
                 page.put(key, item);
+                meter.add(weight(item));
                 if (page.size() > limit) {
-                    page.pollLastEntry();
+                    meter.add(-weight(page.pollLastEntry().getValue()));
                     more = true;
                 }
             }
         }
         Map.Entry<byte[], Item> last = page.lastEntry();
         return new Entries(complete, List.copyOf(page.values()), more && last != null ? cursorOf(last.getKey()) : null);
+    }
+
+    private static long weight(Item item) {
+        return ITEM_BYTES + 2L * item.keyBytes().length;
     }
 
     public static String cursorOf(byte[] key) {

@@ -2,6 +2,7 @@ package io.bloomery.service.memory;
 
 import io.bloomery.filter.LimitExceededException;
 import io.bloomery.filter.internal.Blueprint;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.service.support.Code;
 import io.bloomery.service.support.ServiceException;
 import java.util.ArrayList;
@@ -44,27 +45,23 @@ public final class Allowance implements AutoCloseable {
     private static final ThreadLocal<@Nullable Allowance> CURRENT = new ThreadLocal<>();
 
     private final MemoryBudget budget;
-    private final boolean json;
     private final long[] held = new long[PURPOSES.length];
     private final List<Pin> pins = new ArrayList<>(2);
-    private Demand demand;
     private long bodyBytes;
-    private boolean bodySeen;
+    private boolean json;
     private boolean operating;
     private boolean hasTurn;
     private long stoppedAt;
+    private long replyStoppedAt;
     private long waitedNanos;
 
-    private Allowance(MemoryBudget budget, Demand demand, long declaredBytes, boolean json) {
+    private Allowance(MemoryBudget budget) {
         this.budget = budget;
-        this.demand = demand;
-        this.bodyBytes = Math.max(0, declaredBytes);
-        this.json = json;
     }
 
-    /** Starts this thread's request, whose body has a declared length, or -1. */
-    public static Allowance open(MemoryBudget budget, Demand demand, long declaredBytes, boolean json) {
-        Allowance allowance = new Allowance(budget, demand, declaredBytes, json);
+    /** Starts this thread's request. */
+    public static Allowance open(MemoryBudget budget) {
+        Allowance allowance = new Allowance(budget);
         CURRENT.set(allowance);
         return allowance;
     }
@@ -74,7 +71,7 @@ public final class Allowance implements AutoCloseable {
         return CURRENT.get();
     }
 
-    /** The allowance of the operation that this thread is running. */
+    /** The allowance of the request or operation that this thread is running. */
     public static Allowance current() {
         Allowance allowance = CURRENT.get();
         if (allowance == null) {
@@ -92,20 +89,17 @@ public final class Allowance implements AutoCloseable {
         if (allowance != null) {
             return allowance.operating ? operation.get() : allowance.run(operation);
         }
-        try (Allowance own = open(budget, Demand.STREAM, -1, false)) {
+        try (Allowance own = open(budget)) {
             return own.run(operation);
         }
     }
 
     private <T> T run(Supplier<T> operation) {
-        bodySeen = true;
         try {
             for (int start = 0; start < MAX_STARTS; start++) {
                 operating = true;
                 try {
-                    T result = operation.get();
-                    demand = demand == Demand.REWRITE ? Demand.STREAM : demand;
-                    return result;
+                    return operation.get();
                 } catch (Shortage shortage) {
                     release(Purpose.REPLY);
                 } finally {
@@ -130,15 +124,10 @@ public final class Allowance implements AutoCloseable {
         }
     }
 
-    /** Notes that received bytes are about to be read. The first are the body, whose real size is now known. */
-    public void reading(long bytes) {
-        if (!bodySeen) {
-            bodySeen = true;
-            bodyBytes = bytes;
-            if (demand.parsesTree()) {
-                need(Purpose.BODY, Costs.tree(bytes));
-            }
-        }
+    /** Notes the request's body, which has arrived whole. */
+    public void received(long bytes, boolean mayBeJson) {
+        bodyBytes = bytes;
+        json = mayBeJson;
     }
 
     /** The size of the body after decompression. */
@@ -171,14 +160,25 @@ public final class Allowance implements AutoCloseable {
         return pins.contains(pin);
     }
 
-    /** Admits what the route allocates in proportion to its filter. */
-    public void needToWorkOn(Blueprint blueprint, long sizeBytes) {
-        if (demand == Demand.REWRITE) {
-            need(Purpose.COPY, blueprint.initialBytes());
-        } else if (demand == Demand.DECODE || demand == Demand.DECODE_STREAM) {
-            need(Purpose.COPY, blueprint.initialBytes());
-            needUpTo(Purpose.REPLY, Costs.listing(sizeBytes));
-        }
+    /**
+     * Admits a reply as it grows. The meter may be used under a filter's lock, so it never waits: it abandons the
+     * operation, which then waits here on its next start.
+     */
+    public Meter replyMeter() {
+        long base = held[Purpose.REPLY.ordinal()];
+        need(Purpose.REPLY, replyStoppedAt);
+        return new Meter(grown -> {
+            long bytes = base + grown + grown / 8;
+            if (!covers(Purpose.REPLY, bytes)) {
+                long more = lacking(Purpose.REPLY, bytes);
+                if (!takeAtOnce(more)) {
+                    replyStoppedAt = bytes;
+                    stoppedAt = total() + more;
+                    throw new Shortage();
+                }
+                held[Purpose.REPLY.ordinal()] = bytes;
+            }
+        });
     }
 
     /** Admits growth of the operation's filter, as far as its size limit leaves room for any. */
@@ -189,17 +189,20 @@ public final class Allowance implements AutoCloseable {
 
     /** Raises what is held for a purpose. Refuses with 413 what could never fit, and with 503 what does not in time. */
     public void need(Purpose purpose, long bytes) {
-        if (covers(purpose, bytes)) {
-            return;
+        if (!covers(purpose, bytes)) {
+            take(lacking(purpose, bytes));
+            held[purpose.ordinal()] = bytes;
         }
+    }
+
+    private long lacking(Purpose purpose, long bytes) {
         long most = most(purpose);
         if (bytes > most) {
             throw new LimitExceededException("This request needs at least " + (budget.capacity() - most + bytes)
                     + " bytes of memory, and this instance has " + budget.capacity()
                     + " (bloomery.limits.memory-bytes). Send less at once, or give the service more memory");
         }
-        take(bytes - held[purpose.ordinal()]);
-        held[purpose.ordinal()] = bytes;
+        return bytes - held[purpose.ordinal()];
     }
 
     /** The same for a generous estimate, which is cut to the most that could fit. */
@@ -249,10 +252,14 @@ public final class Allowance implements AutoCloseable {
         return total;
     }
 
+    private boolean takeAtOnce(long bytes) {
+        boolean mayPass = hasTurn || total() + bytes <= budget.capacity() / SMALL_SHARE || !budget.isContended();
+        return mayPass && budget.tryTake(bytes, false);
+    }
+
     private void take(long bytes) {
         long wanted = total() + bytes;
-        boolean mayPass = hasTurn || wanted <= budget.capacity() / SMALL_SHARE || !budget.isContended();
-        if (!mayPass || !budget.tryTake(bytes, false)) {
+        if (!takeAtOnce(bytes)) {
             hasTurn = hasTurn || budget.takeTurn(0);
             if (!hasTurn && operating) {
                 stoppedAt = wanted;

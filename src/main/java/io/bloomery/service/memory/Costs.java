@@ -1,6 +1,7 @@
 package io.bloomery.service.memory;
 
 import io.bloomery.filter.Capability;
+import io.bloomery.filter.Transport;
 import io.bloomery.filter.internal.Blueprint;
 import io.bloomery.filter.internal.Variant;
 
@@ -14,8 +15,8 @@ public final class Costs {
     /** A line is held as bytes, as characters, as a string and normalized. */
     private static final int LINE_FACTOR = 8;
 
-    /** A full page of keys of ordinary length. */
-    private static final long MAX_LISTING_BYTES = 16 << 20;
+    /** A message is held as a page, in a buffer that doubles, and as bytes. */
+    private static final int MESSAGE_FACTOR = 4;
 
     /** What a key may add to a filter that starts with next to nothing, such as a row of {@code matrix}. */
     private static final long ROW_BYTES = 8 << 10;
@@ -24,7 +25,7 @@ public final class Costs {
 
     private Costs() {}
 
-    static long tree(long bodyBytes) {
+    public static long tree(long bodyBytes) {
         return TREE_FACTOR * bodyBytes;
     }
 
@@ -32,8 +33,9 @@ public final class Costs {
         return (json ? JSON_ITEM_FACTOR : LINE_FACTOR) * itemBytes;
     }
 
-    static long listing(long filterBytes) {
-        return Math.min(MAX_LISTING_BYTES, 4 * filterBytes);
+    /** One message of a reconciliation at a time, about a filter of a size. */
+    public static long messages(long filterBytes) {
+        return MESSAGE_FACTOR * Math.min(Transport.MAX_REPLY_BYTES, filterBytes);
     }
 
     /** A replica. One that can grow is charged for its next step in advance, so that a small insert asks for nothing. */
@@ -60,12 +62,15 @@ public final class Costs {
         return 3 * encodedBytes;
     }
 
+    /** The columns of a batch's answers, apart from the values and groups that they refer to. */
     public static long answers(Variant variant, long items) {
-        return items
-                * (2
-                        + (variant.can(Capability.COUNT) ? Long.BYTES : 0)
-                        + (variant.can(Capability.GROUP) ? 128 : 0)
-                        + (variant.can(Capability.VALUE) ? 128 : 0));
+        boolean rich = variant.can(Capability.COUNT) || variant.can(Capability.GROUP) || variant.can(Capability.VALUE);
+        return flags(items) + (rich ? 2 * Long.BYTES * items : 0);
+    }
+
+    /** A flag for each item, and its text in the reply. */
+    public static long flags(long items) {
+        return Long.BYTES * items;
     }
 
     /** What inserting may add to a filter, given the size of the items in the log. */

@@ -14,6 +14,8 @@ public enum Purpose {
     GROWTH,
     /** Filters beside the replica: a new one being built, a merge's source, a table being decoded. */
     COPY,
+    /** The messages of a reconciliation. */
+    MESSAGES,
     /** A replica that is not yet resident. */
     LOADING,
     /** Entries of the log that are about to be applied. */

@@ -96,7 +96,6 @@ public final class Replicas {
     private <T> T run(Resident resident, Allowance allowance, Function<Replica, T> operation) {
         Replica replica = resident.replica;
         try {
-            allowance.needToWorkOn(replica.blueprint(), replica.sizeBytes());
             return operation.apply(replica);
         } catch (FilterException refusal) {
             // The request was judged by settings in memory, which stand only if the filter is still the same one.

@@ -6,6 +6,7 @@ import static java.nio.file.StandardOpenOption.WRITE;
 
 import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
+import java.io.EOFException;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
@@ -17,7 +18,6 @@ import java.nio.file.Files;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,8 +42,6 @@ public final class Spool extends OutputStream {
 
     private static final long DISK_CHECK_BYTES = 16 << 20;
 
-    private static volatile LongConsumer onRead = bytes -> {};
-
     private long borrowed;
     private long nextDiskCheck = DISK_CHECK_BYTES;
     private byte[] buffer = {};
@@ -63,9 +61,29 @@ public final class Spool extends OutputStream {
         }
     }
 
-    /** Sets what is told a spool's size, on the reading thread, before it is read. It may throw to refuse. */
-    public static void beforeReading(LongConsumer listener) {
-        onRead = listener;
+    /** Reads a known number of bytes straight into memory, or reads nothing and returns null if they may not stay there. */
+    public static @Nullable Spool inMemory(InputStream in, long length) throws IOException {
+        Spool spool = new Spool();
+        if (length > MEMORY_BYTES || (length > FREE_BYTES && !spool.borrow(length))) {
+            return null;
+        }
+        try {
+            spool.buffer = new byte[(int) length];
+            if (in.readNBytes(spool.buffer, 0, (int) length) < length) {
+                throw new EOFException();
+            }
+        } catch (IOException | RuntimeException | Error e) {
+            spool.close();
+            throw e;
+        }
+        spool.buffered = (int) length;
+        spool.size = length;
+        return spool;
+    }
+
+    /** The contents, if they are exactly one array in memory. The caller must not change it. */
+    public byte @Nullable [] array() {
+        return file == null && buffered == buffer.length ? buffer : null;
     }
 
     public long size() {
@@ -111,7 +129,6 @@ public final class Spool extends OutputStream {
 
     /** Reads from the start. The stream needs no closing, and supports marks. */
     public InputStream open() {
-        onRead.accept(size);
         if (file == null) {
             return new ByteArrayInputStream(buffer, 0, buffered);
         }

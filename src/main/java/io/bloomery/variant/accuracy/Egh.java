@@ -12,6 +12,7 @@ import io.bloomery.filter.internal.CounterArray;
 import io.bloomery.filter.internal.Family;
 import io.bloomery.filter.internal.Filter;
 import io.bloomery.filter.internal.Input;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.filter.internal.Names;
 import io.bloomery.filter.internal.Paging;
 import io.bloomery.filter.internal.Param;
@@ -211,20 +212,20 @@ final class Egh implements Filter.Inserting, Filter.Deleting, Filter.Listing {
 
     /** No count is too low, so candidates that include every member are exact if their counts add up to the copies. */
     @Override
-    public Entries entries(@Nullable String after, int limit) {
+    public Entries entries(@Nullable String after, int limit, Meter meter) {
         List<Item> items = new ArrayList<>();
         long unexplained = copies;
         for (long image : candidates()) {
             long count = count(image);
             if (count > unexplained) {
-                return Paging.page(List.of(), false, after, limit);
+                return Paging.page(List.of(), false, after, limit, meter);
             }
             if (count > 0) {
                 unexplained -= count;
                 items.add(Item.of(Long.toString(shuffle.invert(image))));
             }
         }
-        return Paging.page(unexplained == 0 ? items : List.of(), unexplained == 0, after, limit);
+        return Paging.page(unexplained == 0 ? items : List.of(), unexplained == 0, after, limit, meter);
     }
 
     private long[] candidates() {

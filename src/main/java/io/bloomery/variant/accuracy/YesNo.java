@@ -9,6 +9,7 @@ import io.bloomery.filter.internal.BloomVector;
 import io.bloomery.filter.internal.Family;
 import io.bloomery.filter.internal.Filter;
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.LongArray;
 import io.bloomery.filter.internal.Param;
 import io.bloomery.filter.internal.Shape;
 import io.bloomery.filter.internal.StateInput;
@@ -65,7 +66,7 @@ final class YesNo implements Filter.Building {
             .build(YesNo::new);
 
     private final BloomVector yes;
-    private final long[] no;
+    private final LongArray no;
     private final int noFilters;
     private final int noHashes;
     private final int buckets;
@@ -75,10 +76,10 @@ final class YesNo implements Filter.Building {
 
     private YesNo(Settings settings) {
         yes = new BloomVector(shape(settings));
-        no = new long[Math.toIntExact(noWords(settings))];
+        no = new LongArray(noWords(settings));
         noFilters = settings.params().getInt("noFilters");
         noHashes = settings.params().getInt("noHashes");
-        buckets = no.length / noFilters;
+        buckets = no.length() / noFilters;
         saturationPoint = yes.shape().saturationPoint(settings.errorRate());
     }
 
@@ -128,8 +129,8 @@ final class YesNo implements Filter.Building {
         long mask = mask(hash);
         int first = firstNoFilter(hash);
         for (int filter = first; filter < first + noFilters; filter++) {
-            if (!matchesAny(no[filter] | mask, memberMasks)) {
-                no[filter] |= mask;
+            if (!matchesAny(no.get(filter) | mask, memberMasks)) {
+                no.set(filter, no.get(filter) | mask);
                 return true;
             }
         }
@@ -149,7 +150,7 @@ final class YesNo implements Filter.Building {
         long mask = mask(hash);
         int first = firstNoFilter(hash);
         for (int filter = first; filter < first + noFilters; filter++) {
-            if ((mask & ~no[filter]) == 0) {
+            if ((mask & ~no.get(filter)) == 0) {
                 return true;
             }
         }
@@ -181,7 +182,7 @@ final class YesNo implements Filter.Building {
 
     @Override
     public long sizeBytes() {
-        return yes.bits().sizeBytes() + (long) no.length * Long.BYTES;
+        return yes.bits().sizeBytes() + no.sizeBytes();
     }
 
     @Override
@@ -209,7 +210,7 @@ final class YesNo implements Filter.Building {
         out.writeCount(yesFilterHits);
         out.writeCount(excludedHits);
         yes.bits().write(out);
-        out.writeLongs(no, 0, no.length);
+        no.write(out);
     }
 
     @Override
@@ -217,6 +218,6 @@ final class YesNo implements Filter.Building {
         yesFilterHits = in.readCount(Integer.MAX_VALUE);
         excludedHits = in.readCount(yesFilterHits);
         yes.bits().read(in);
-        in.readLongs(no, 0, no.length);
+        no.read(in);
     }
 }

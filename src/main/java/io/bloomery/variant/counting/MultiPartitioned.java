@@ -8,13 +8,13 @@ import io.bloomery.filter.internal.Batch;
 import io.bloomery.filter.internal.Family;
 import io.bloomery.filter.internal.Filter;
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.LongArray;
 import io.bloomery.filter.internal.Param;
 import io.bloomery.filter.internal.Shape;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 import io.bloomery.filter.internal.Suitability;
 import io.bloomery.filter.internal.Variant;
-import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.IntStream;
@@ -65,7 +65,7 @@ final class MultiPartitioned implements Filter.Inserting, Filter.Deleting {
     private final int hashes;
     private final HierarchicalWord layout;
     private final WordModel model;
-    private final long[] words;
+    private final LongArray words;
     private final double saturationRate;
     private final LongAdder wordsRead = new LongAdder();
 
@@ -77,10 +77,11 @@ final class MultiPartitioned implements Filter.Inserting, Filter.Deleting {
         hashes = params.getInt("hashes");
         layout = new HierarchicalWord(params.getInt("firstLevelBits"));
         model = WordModel.of(params);
-        words = new long[params.getInt("words")];
-        saturationRate = settings.errorRate() + SATURATION_MARGIN * model.deviation(settings.capacity(), words.length);
+        words = new LongArray(params.getInt("words"));
+        saturationRate =
+                settings.errorRate() + SATURATION_MARGIN * model.deviation(settings.capacity(), words.length());
         wordsByOnes = new long[layout.firstLevelBits() + 1];
-        wordsByOnes[0] = words.length;
+        wordsByOnes[0] = words.length();
     }
 
     @Override
@@ -88,8 +89,8 @@ final class MultiPartitioned implements Filter.Inserting, Filter.Deleting {
         for (int i = 0; i < batch.size(); i++) {
             int index = index(batch.hash(i));
             long counters = counters(batch.hash(i));
-            added[i] = (words[index] & counters) != counters;
-            replace(index, layout.increment(words[index], counters));
+            added[i] = (words.get(index) & counters) != counters;
+            replace(index, layout.increment(words.get(index), counters));
         }
         return batch.size();
     }
@@ -98,7 +99,7 @@ final class MultiPartitioned implements Filter.Inserting, Filter.Deleting {
     public void query(Batch batch, Answers answers) {
         for (int i = 0; i < batch.size(); i++) {
             long counters = counters(batch.hash(i));
-            answers.present()[i] = (words[index(batch.hash(i))] & counters) == counters;
+            answers.present()[i] = (words.get(index(batch.hash(i))) & counters) == counters;
         }
         wordsRead.add(batch.size());
     }
@@ -109,15 +110,15 @@ final class MultiPartitioned implements Filter.Inserting, Filter.Deleting {
         for (int i = 0; i < batch.size(); i++) {
             int index = index(batch.hash(i));
             long counters = counters(batch.hash(i));
-            deleted[i] = (words[index] & counters) == counters && !HierarchicalWord.isFull(words[index]);
+            deleted[i] = (words.get(index) & counters) == counters && !HierarchicalWord.isFull(words.get(index));
             if (deleted[i]) {
-                replace(index, layout.decrement(words[index], counters));
+                replace(index, layout.decrement(words.get(index), counters));
             }
         }
     }
 
     private int index(long hash) {
-        return (int) Hashing.reduce(hash, words.length);
+        return (int) Hashing.reduce(hash, words.length());
     }
 
     /** A key's distinct counters as a mask, drawn by Floyd's method with one probe each. */
@@ -133,13 +134,13 @@ final class MultiPartitioned implements Filter.Inserting, Filter.Deleting {
     }
 
     private void replace(int index, long word) {
-        wordsByOnes[Long.bitCount(layout.firstLevel(words[index]))]--;
+        wordsByOnes[Long.bitCount(layout.firstLevel(words.get(index)))]--;
         wordsByOnes[Long.bitCount(layout.firstLevel(word))]++;
-        words[index] = word;
+        words.set(index, word);
     }
 
     private Shape firstLevels() {
-        return new Shape((long) words.length * layout.firstLevelBits(), hashes);
+        return new Shape((long) words.length() * layout.firstLevelBits(), hashes);
     }
 
     private long countersInUse() {
@@ -150,7 +151,7 @@ final class MultiPartitioned implements Filter.Inserting, Filter.Deleting {
 
     @Override
     public long sizeBytes() {
-        return (long) words.length * Long.BYTES;
+        return words.sizeBytes();
     }
 
     @Override
@@ -164,7 +165,7 @@ final class MultiPartitioned implements Filter.Inserting, Filter.Deleting {
         for (int ones = hashes; ones < wordsByOnes.length; ones++) {
             sum += wordsByOnes[ones] * model.rateAtOnes(ones);
         }
-        return sum / words.length;
+        return sum / words.length();
     }
 
     @Override
@@ -176,19 +177,18 @@ final class MultiPartitioned implements Filter.Inserting, Filter.Deleting {
     public Map<String, Object> stats() {
         return Map.of(
                 "fill", (double) countersInUse() / firstLevels().cells(),
-                "fullWords",
-                        Arrays.stream(words).filter(HierarchicalWord::isFull).count(),
+                "fullWords", words.stream().filter(HierarchicalWord::isFull).count(),
                 "wordsRead", wordsRead.sum());
     }
 
     @Override
     public void write(StateOutput out) {
-        out.writeLongs(words, 0, words.length);
+        words.write(out);
     }
 
     @Override
     public void read(StateInput in) {
-        for (int index = 0; index < words.length; index++) {
+        for (int index = 0; index < words.length(); index++) {
             long word = in.readLong();
             in.require(layout.isWellFormed(word), "a word's levels do not fit together");
             replace(index, word);

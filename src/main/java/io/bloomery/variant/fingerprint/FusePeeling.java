@@ -1,16 +1,19 @@
 package io.bloomery.variant.fingerprint;
 
+import io.bloomery.filter.internal.IntArray;
+import io.bloomery.filter.internal.LongArray;
+
 /** Finds an order of the keys in which each has a cell that no later key uses, by peeling keys off such cells. */
 final class FusePeeling {
     private final FuseLayout layout;
 
     /** For each cell, how many keys use it, and the XOR of their hashes: the hash itself, once one is left. */
-    private final int[] degrees;
+    private final IntArray degrees;
 
-    private final long[] hashes;
+    private final LongArray hashes;
 
     /** The cells that have come down to one key. Its front is reused for the cells that were peeled, in order. */
-    private final int[] queue;
+    private final IntArray queue;
 
     private int queued;
     private int peeled;
@@ -18,9 +21,9 @@ final class FusePeeling {
     /** Peels the first {@code count} of some distinct hashes, as far as it can. */
     FusePeeling(FuseLayout layout, long[] keys, int count) {
         this.layout = layout;
-        this.degrees = new int[Math.toIntExact(layout.cells())];
-        this.hashes = new long[degrees.length];
-        this.queue = new int[degrees.length];
+        this.degrees = new IntArray(layout.cells());
+        this.hashes = new LongArray(degrees.length());
+        this.queue = new IntArray(degrees.length());
         for (int i = 0; i < count; i++) {
             long first = layout.first(keys[i]);
             link((int) first, keys[i]);
@@ -31,34 +34,34 @@ final class FusePeeling {
     }
 
     private void link(int cell, long hash) {
-        degrees[cell]++;
-        hashes[cell] ^= hash;
+        degrees.add(cell, 1);
+        hashes.xor(cell, hash);
     }
 
     private void peel() {
-        for (int cell = 0; cell < degrees.length; cell++) {
-            if (degrees[cell] == 1) {
-                queue[queued++] = cell;
+        for (int cell = 0; cell < degrees.length(); cell++) {
+            if (degrees.get(cell) == 1) {
+                queue.set(queued++, cell);
             }
         }
         for (int next = 0; next < queued; next++) {
-            int cell = queue[next];
-            if (degrees[cell] == 1) {
-                long hash = hashes[cell];
+            int cell = queue.get(next);
+            if (degrees.get(cell) == 1) {
+                long hash = hashes.get(cell);
                 long first = layout.first(hash);
                 unlink((int) first, hash);
                 unlink((int) layout.second(hash, first), hash);
                 unlink((int) layout.third(hash, first), hash);
-                hashes[cell] = hash;
-                queue[peeled++] = cell;
+                hashes.set(cell, hash);
+                queue.set(peeled++, cell);
             }
         }
     }
 
     private void unlink(int cell, long hash) {
-        hashes[cell] ^= hash;
-        if (--degrees[cell] == 1) {
-            queue[queued++] = cell;
+        hashes.xor(cell, hash);
+        if (degrees.add(cell, -1) == 1) {
+            queue.set(queued++, cell);
         }
     }
 
@@ -69,10 +72,10 @@ final class FusePeeling {
 
     /** The cell that the {@code index}th key to be peeled had to itself. */
     int cell(int index) {
-        return queue[index];
+        return queue.get(index);
     }
 
     long hash(int index) {
-        return hashes[queue[index]];
+        return hashes.get(queue.get(index));
     }
 }

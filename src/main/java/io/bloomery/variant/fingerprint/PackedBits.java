@@ -1,15 +1,16 @@
 package io.bloomery.variant.fingerprint;
 
 import io.bloomery.filter.internal.BitArray;
+import io.bloomery.filter.internal.LongArray;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 
 /** Fields of any width at any bit position. A spare word at the end lets a read span two words without a branch. */
 final class PackedBits {
-    private final long[] words;
+    private final LongArray words;
 
     PackedBits(long bits) {
-        words = new long[Math.toIntExact(bytesFor(bits) / Long.BYTES)];
+        words = new LongArray(bytesFor(bits) / Long.BYTES);
     }
 
     static long bytesFor(long bits) {
@@ -22,17 +23,17 @@ final class PackedBits {
     }
 
     long sizeBytes() {
-        return (long) words.length * Long.BYTES;
+        return words.sizeBytes();
     }
 
     long word(long index) {
-        return words[(int) index];
+        return words.get((int) index);
     }
 
     /** The 64 bits that start at a position. */
     long window(long position) {
         int index = (int) (position >>> 6);
-        return (words[index] >>> position) | (words[index + 1] << 1 << ~position);
+        return (words.get(index) >>> position) | (words.get(index + 1) << 1 << ~position);
     }
 
     long get(long position, int width) {
@@ -45,7 +46,7 @@ final class PackedBits {
      */
     void gather(long[] indexes, int count, int width, long[] into) {
         for (int i = 0; i < count; i++) {
-            into[i] = words[(int) ((indexes[i] * width) >>> 6)];
+            into[i] = words.get((int) ((indexes[i] * width) >>> 6));
         }
         if (Long.SIZE % width == 0) {
             for (int i = 0; i < count; i++) {
@@ -55,7 +56,7 @@ final class PackedBits {
         }
         for (int i = 0; i < count; i++) {
             long position = indexes[i] * width;
-            long last = words[(int) ((position + width - 1) >>> 6)];
+            long last = words.get((int) ((position + width - 1) >>> 6));
             into[i] = (into[i] >>> position) | (last << 1 << ~position);
         }
     }
@@ -63,15 +64,15 @@ final class PackedBits {
     void set(long position, int width, long value) {
         int index = (int) (position >>> 6);
         long change = get(position, width) ^ value;
-        words[index] ^= change << position;
-        words[index + 1] ^= change >>> 1 >>> ~position;
+        words.xor(index, change << position);
+        words.xor(index + 1, change >>> 1 >>> ~position);
     }
 
     void write(StateOutput out) {
-        out.writeLongs(words, 0, words.length - 1);
+        words.write(out, words.length() - 1);
     }
 
     void read(StateInput in) {
-        in.readLongs(words, 0, words.length - 1);
+        words.read(in, words.length() - 1);
     }
 }

@@ -1,5 +1,6 @@
 package io.bloomery.variant.fingerprint;
 
+import io.bloomery.filter.internal.ByteArray;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 
@@ -30,7 +31,7 @@ final class QuotientSlots {
     private final long length;
     private final int width;
     private final PackedBits blocks;
-    private final byte[] spills;
+    private final ByteArray spills;
 
     /** Makes a table with a multiple of 64 home slots. */
     QuotientSlots(long homes, int width) {
@@ -38,7 +39,7 @@ final class QuotientSlots {
         this.length = lengthFor(homes);
         this.width = width;
         this.blocks = new PackedBits(length * (MARK_WORDS + width));
-        this.spills = new byte[Math.toIntExact(length / BLOCK)];
+        this.spills = new ByteArray(length / BLOCK);
     }
 
     private static long lengthFor(long homes) {
@@ -174,7 +175,7 @@ final class QuotientSlots {
     }
 
     private int spill(long block) {
-        return Byte.toUnsignedInt(spills[(int) block]);
+        return Byte.toUnsignedInt(spills.get((int) block));
     }
 
     /** Works out the spills of the blocks after {@code first}, up to {@code last}. */
@@ -183,7 +184,7 @@ final class QuotientSlots {
         for (long block = first; block < last; block++) {
             long next = (block + 1) * BLOCK;
             after = Math.max(next, afterEnds(after, Long.bitCount(marks(HOMES, block))));
-            spills[(int) block + 1] = (byte) Math.min(LONG_SPILL, after - next);
+            spills.set((int) block + 1, (byte) Math.min(LONG_SPILL, after - next));
         }
     }
 

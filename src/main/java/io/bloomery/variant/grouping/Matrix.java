@@ -6,6 +6,7 @@ import io.bloomery.filter.Capability;
 import io.bloomery.filter.Field;
 import io.bloomery.filter.InvalidInputException;
 import io.bloomery.filter.Item;
+import io.bloomery.filter.LimitExceededException;
 import io.bloomery.filter.Params;
 import io.bloomery.filter.Settings;
 import io.bloomery.filter.internal.Answers;
@@ -51,6 +52,12 @@ final class Matrix implements Filter.Inserting, Filter.Deleting {
 
     /** Every queried text takes a row of its own, so this bounds the work for each. */
     private static final long MAX_ROW_BITS = 1 << 24;
+
+    /** The words that one query may read: some seconds' work. A single text is always answered. */
+    private static final long MAX_QUERY_WORK = 1L << 32;
+
+    /** Visiting a row and judging its overlap, in reads of a word. */
+    private static final int ROW_WORK = 64;
 
     /** The chance of holding a stray passage is summed over rows in integers, so that a delete undoes an insert. */
     private static final long RISK_BUDGET = 1L << 32;
@@ -160,11 +167,29 @@ final class Matrix implements Filter.Inserting, Filter.Deleting {
 
     @Override
     public void query(Batch batch, Answers answers) {
+        requireBoundedWork(batch);
         for (int i = 0; i < batch.size(); i++) {
             String text = batch.details(i).value();
             List<String> names = text == null ? named(batch.key(i)) : sharing(text);
             answers.present()[i] = !names.isEmpty();
             answers.setGroups(i, names);
+        }
+    }
+
+    /** A text makes a row, and reads of every other row at most a word for each of its probes. */
+    private void requireBoundedWork(Batch batch) {
+        long rowWords = BitArray.bytesFor(shape.cells()) / Long.BYTES;
+        long work = 0;
+        for (int i = 0; i < batch.size(); i++) {
+            String text = batch.details(i).value();
+            if (text != null) {
+                long probes = (text.length() / 2L + 1) * shape.hashes();
+                work += rowWords + rows.size() * (ROW_WORK + Math.min(rowWords, probes));
+            }
+            if (work > MAX_QUERY_WORK && i > 0) {
+                throw new LimitExceededException("Each text is compared with all " + rows.size()
+                        + " documents, so a query holds at most the first " + i + " of these items. Split it");
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 package io.bloomery.variant.growing;
 
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.LongArray;
 import io.bloomery.filter.internal.Shape;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
@@ -20,12 +21,12 @@ final class SlicedGroup {
     private static final long EVERY_LANE = 0x1111111111111111L;
 
     private final Shape shape;
-    private final long[] words;
+    private final LongArray words;
     private final long[] usedCounters = new long[LANES];
 
     SlicedGroup(Shape shape) {
         this.shape = shape;
-        this.words = new long[Math.toIntExact(shape.cells())];
+        this.words = new LongArray(shape.cells());
     }
 
     static long bytesFor(Shape shape) {
@@ -42,7 +43,7 @@ final class SlicedGroup {
         long lanes = EVERY_LANE;
         long probe = hash;
         for (int i = shape.hashes(); i > 0 && lanes != 0; i--, probe = Hashing.next(probe)) {
-            long word = words[(int) Hashing.reduce(probe, shape.cells())];
+            long word = words.get((int) Hashing.reduce(probe, shape.cells()));
             long pairs = word | word >>> 2;
             lanes &= pairs | pairs >>> 1;
         }
@@ -65,13 +66,13 @@ final class SlicedGroup {
             int position = (int) positions[p];
             int old = counter(lane, position);
             int value = old == FULL ? FULL : Math.max(0, Math.min(FULL, old + amount));
-            words[position] ^= (long) (old ^ value) << (lane * COUNTER_BITS);
+            words.xor(position, (long) (old ^ value) << (lane * COUNTER_BITS));
             usedCounters[lane] += Integer.signum(value) - Integer.signum(old);
         }
     }
 
     private int counter(int lane, int position) {
-        return (int) (words[position] >>> (lane * COUNTER_BITS)) & FULL;
+        return (int) (words.get(position) >>> (lane * COUNTER_BITS)) & FULL;
     }
 
     /** How many of a lane's counters are not zero. */
@@ -84,12 +85,12 @@ final class SlicedGroup {
     }
 
     void write(StateOutput out) {
-        out.writeLongs(words, 0, words.length);
+        words.write(out);
     }
 
     void read(StateInput in) {
-        in.readLongs(words, 0, words.length);
-        for (int position = 0; position < words.length; position++) {
+        words.read(in);
+        for (int position = 0; position < words.length(); position++) {
             for (int lane = 0; lane < LANES; lane++) {
                 usedCounters[lane] += Integer.signum(counter(lane, position));
             }

@@ -14,6 +14,7 @@ import io.bloomery.filter.internal.Batch;
 import io.bloomery.filter.internal.Family;
 import io.bloomery.filter.internal.Filter;
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.filter.internal.Paging;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
@@ -218,11 +219,11 @@ final class RatelessIblt
     }
 
     @Override
-    public Entries entries(@Nullable String after, int limit) {
+    public Entries entries(@Nullable String after, int limit, Meter meter) {
         Iterable<Item> items = () -> StreamSupport.stream(keys.spliterator(), false)
                 .map(key -> Item.of(key.bytes()))
                 .iterator();
-        return Paging.page(items, true, after, limit);
+        return Paging.page(items, true, after, limit, meter);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package io.bloomery.variant.invertible;
 
+import io.bloomery.filter.internal.ByteArray;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 import java.util.function.ObjLongConsumer;
@@ -21,14 +22,14 @@ final class RecentChanges {
     /** More changes than any filter will see, and far from overflow. */
     private static final long MAX_COUNT = 1L << 62;
 
-    private byte[] ring;
+    private ByteArray ring;
     private int start;
     private int used;
     private int held;
     private long count;
 
     RecentChanges(int bytes) {
-        ring = new byte[bytes];
+        ring = new ByteArray(bytes);
     }
 
     /** How many changes there have ever been. */
@@ -41,16 +42,16 @@ final class RecentChanges {
     }
 
     int sizeBytes() {
-        return ring.length;
+        return ring.length();
     }
 
     void add(byte[] record, long times) {
         long needed = (long) varintBytes(zigzag(times)) + varintBytes(record.length) + record.length;
-        if (needed > ring.length) {
+        if (needed > ring.length()) {
             skip();
             return;
         }
-        while (used + needed > ring.length) {
+        while (used + needed > ring.length()) {
             Reader oldest = new Reader();
             oldest.skipEntry();
             start = wrap(start + oldest.offset);
@@ -60,7 +61,7 @@ final class RecentChanges {
         putVarint(zigzag(times));
         putVarint(record.length);
         for (byte next : record) {
-            ring[wrap(start + used++)] = next;
+            ring.set(wrap(start + used++), next);
         }
         held++;
         count++;
@@ -70,11 +71,11 @@ final class RecentChanges {
     void skip() {
         used = 0;
         held = 0;
-        count += ring.length == 0 ? 0 : 1;
+        count += ring.length() == 0 ? 0 : 1;
     }
 
     void resize(int bytes) {
-        if (bytes != ring.length) {
+        if (bytes != ring.length()) {
             RecentChanges resized = new RecentChanges(bytes);
             since(count - held, resized::add);
             ring = resized.ring;
@@ -104,7 +105,7 @@ final class RecentChanges {
     }
 
     void write(StateOutput out) {
-        if (ring.length > 0) {
+        if (ring.length() > 0) {
             out.writeCount(count);
             out.writeCount(held);
             since(count - held, (record, times) -> {
@@ -115,9 +116,9 @@ final class RecentChanges {
     }
 
     void read(StateInput in, int longestRecord) {
-        if (ring.length > 0) {
+        if (ring.length() > 0) {
             long total = in.readCount(MAX_COUNT);
-            long entries = in.readCount(Math.min(total, ring.length));
+            long entries = in.readCount(Math.min(total, ring.length()));
             count = total - entries;
             for (long i = 0; i < entries; i++) {
                 long times = unzigzag(in.readCount(Integer.MAX_VALUE));
@@ -129,15 +130,15 @@ final class RecentChanges {
     }
 
     private int wrap(int position) {
-        return position < ring.length ? position : position - ring.length;
+        return position < ring.length() ? position : position - ring.length();
     }
 
     private void putVarint(long value) {
         long rest = value;
         for (; rest > 0x7f; rest >>>= 7) {
-            ring[wrap(start + used++)] = (byte) (rest | 0x80);
+            ring.set(wrap(start + used++), (byte) (rest | 0x80));
         }
-        ring[wrap(start + used++)] = (byte) rest;
+        ring.set(wrap(start + used++), (byte) rest);
     }
 
     private static int varintBytes(long value) {
@@ -157,7 +158,7 @@ final class RecentChanges {
         int offset;
 
         byte next() {
-            return ring[wrap(start + offset++)];
+            return ring.get(wrap(start + offset++));
         }
 
         long varint() {

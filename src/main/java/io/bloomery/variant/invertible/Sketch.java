@@ -10,6 +10,7 @@ import io.bloomery.filter.Settings;
 import io.bloomery.filter.internal.Family;
 import io.bloomery.filter.internal.Filter;
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.filter.internal.Paging;
 import io.bloomery.filter.internal.Param;
 import io.bloomery.filter.internal.StateInput;
@@ -138,14 +139,14 @@ abstract class Sketch implements Filter.Inserting, Filter.Deleting, Filter.Mergi
     }
 
     @Override
-    public Entries entries(@Nullable String after, int limit) {
-        Difference all = decode(table.copy(), table.copies());
+    public Entries entries(@Nullable String after, int limit, Meter meter) {
+        Difference all = decode(table.copy(), table.copies(), meter);
         List<Item> items = all.onlyHere();
         long keys = items.stream()
                 .map(item -> ByteBuffer.wrap(item.keyBytes()))
                 .distinct()
                 .count();
-        return Paging.page(items, all.complete() && keys == items.size(), after, limit);
+        return Paging.page(items, all.complete() && keys == items.size(), after, limit, meter);
     }
 
     @Override
@@ -153,13 +154,13 @@ abstract class Sketch implements Filter.Inserting, Filter.Deleting, Filter.Mergi
         SumTable theirs = ((Sketch) other).table;
         SumTable gap = table.copy();
         gap.subtractAll(theirs);
-        return decode(gap, table.copies() + theirs.copies());
+        return decode(gap, table.copies() + theirs.copies(), Meter.unbounded());
     }
 
     /** Peels one table less another, which hold {@code copies} between them. Reads only this sketch's settings. */
-    final Difference decode(SumTable gap, long copies) {
+    final Difference decode(SumTable gap, long copies, Meter meter) {
         long suggestion = suggestCapacity(gap, copies);
-        Peeling peeling = gap.peel();
+        Peeling peeling = gap.peel(meter);
         List<Peeled> records = new ArrayList<>(peeling.records());
         records.sort((a, b) -> Arrays.compareUnsigned(a.bytes(), b.bytes()));
         List<Item> here = new ArrayList<>();

@@ -1,6 +1,7 @@
 package io.bloomery.variant.invertible;
 
 import io.bloomery.filter.Difference;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.filter.internal.StateInput;
 
 /** One attempt to subtract a peer's sketch from a copy of this side's, and peel it. It throws if the pin lapses. */
@@ -17,7 +18,7 @@ final class SketchExchange {
         this.gap = sketch.table.copy();
     }
 
-    Difference run(Channel peer) {
+    Difference run(Channel peer, Meter meter) {
         Pin theirs = peer.open(in -> {
             Pin pin = Pin.read(in);
             received = subtractPage(in);
@@ -31,7 +32,7 @@ final class SketchExchange {
         if (!theirs.names(copies, PrimeField.subtract(ours.checksum(), gap.checksum()))) {
             throw Channel.garbage("its cells do not have the checksum that it gave");
         }
-        return sketch.decode(gap, ours.size() + copies);
+        return sketch.decode(gap, ours.size() + copies, meter);
     }
 
     private int subtractPage(StateInput in) {

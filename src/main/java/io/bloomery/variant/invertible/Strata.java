@@ -2,6 +2,7 @@ package io.bloomery.variant.invertible;
 
 import com.dynatrace.hash4j.hashing.Hasher64;
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 import io.bloomery.variant.invertible.SumTable.Peeling;
@@ -39,7 +40,7 @@ public final class Strata {
         for (int i = STRATA - 1; i >= 0; i--) {
             SumTable gap = strata[i].copy();
             gap.subtractAll(other.strata[i]);
-            Peeling peeling = gap.peel();
+            Peeling peeling = gap.peel(Meter.unbounded());
             if (!peeling.complete()) {
                 // A sparse stratum can fail by chance with nothing above it; it held at least two keys.
                 return Math.max(1, found) << (i + 1);

@@ -4,12 +4,18 @@ import static io.bloomery.variant.invertible.PrimeField.PRIME;
 import static io.bloomery.variant.invertible.PrimeField.multiply;
 
 import com.dynatrace.hash4j.hashing.Hasher64;
+import io.bloomery.filter.internal.BitArray;
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.IntArray;
+import io.bloomery.filter.internal.LongArray;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.LongBinaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Cells that each hold the sum of some byte strings, called records. A cell with one record gives it back. */
@@ -29,6 +35,9 @@ final class SumTable {
     /** What peeling found; the records are right even when it did not find them all. */
     record Peeling(boolean complete, List<Peeled> records) {}
 
+    /** The objects that hold a peeled record, and then its item. Its bytes are in both, and in a value as text. */
+    private static final int PEELED_BYTES = 320;
+
     private static final int MARKS = 1;
     private static final int SQUARES = 2;
     private static final int HEAD = 3;
@@ -38,7 +47,7 @@ final class SumTable {
     private final int recordBytes;
     private final int width;
     private final Hasher64 hasher;
-    private final long[] sums;
+    private final LongArray sums;
 
     /** One record's share of a cell. Only writes use it. */
     private final long[] term;
@@ -52,7 +61,7 @@ final class SumTable {
         this.recordBytes = recordBytes;
         this.width = widthFor(recordBytes);
         this.hasher = hasher;
-        this.sums = new long[Math.toIntExact(shape.cells() * width)];
+        this.sums = new LongArray(shape.cells() * width);
         this.term = new long[width];
         this.emptyCells = cells();
     }
@@ -138,30 +147,32 @@ final class SumTable {
         }
     }
 
-    private static void addTerm(long[] term, long[] into, int at) {
+    private static void addTerm(long[] term, LongArray into, int at) {
         for (int i = 0; i < term.length; i++) {
-            into[at + i] = PrimeField.add(into[at + i], term[i]);
+            into.set(at + i, PrimeField.add(into.get(at + i), term[i]));
         }
     }
 
     long copiesIn(int cell) {
-        return PrimeField.signed(sums[cell * width]);
+        return PrimeField.signed(sums.get(cell * width));
     }
 
     boolean isEmpty(int cell) {
         int at = cell * width;
-        return (sums[at] | sums[at + MARKS] | sums[at + SQUARES]) == 0;
+        return (sums.get(at) | sums.get(at + MARKS) | sums.get(at + SQUARES)) == 0;
     }
 
     /** Whether a cell holds copies of exactly one record. */
     boolean isPure(int cell) {
         int at = cell * width;
-        return sums[at] != 0 && multiply(sums[at], sums[at + SQUARES]) == multiply(sums[at + MARKS], sums[at + MARKS]);
+        return sums.get(at) != 0
+                && multiply(sums.get(at), sums.get(at + SQUARES))
+                        == multiply(sums.get(at + MARKS), sums.get(at + MARKS));
     }
 
     /** Whether the record in a pure cell is the one with this hash. */
     boolean holds(int cell, long hash) {
-        return multiply(sums[cell * width], mark(hash)) == sums[cell * width + MARKS];
+        return multiply(sums.get(cell * width), mark(hash)) == sums.get(cell * width + MARKS);
     }
 
     /** The only record in a cell, or null if it holds none or several. */
@@ -169,10 +180,10 @@ final class SumTable {
         if (!isPure(cell)) {
             return null;
         }
-        long share = PrimeField.inverse(sums[cell * width]);
+        long share = PrimeField.inverse(sums.get(cell * width));
         byte[] padded = new byte[(width - HEAD) * WORD_BYTES];
         for (int i = 0; i < width - HEAD; i++) {
-            long word = multiply(sums[cell * width + HEAD + i], share);
+            long word = multiply(sums.get(cell * width + HEAD + i), share);
             for (int b = 0; b < WORD_BYTES; b++) {
                 padded[i * WORD_BYTES + b] = (byte) (word >>> (b * Byte.SIZE));
             }
@@ -186,33 +197,36 @@ final class SumTable {
     }
 
     /** Takes out every record that can be reached, leaving the rest. Call it on a {@link #copy}. */
-    Peeling peel() {
+    Peeling peel(Meter meter) {
         List<Peeled> found = new ArrayList<>();
-        int[] waiting = new int[cells()];
-        boolean[] isWaiting = new boolean[cells()];
-        Arrays.setAll(waiting, cell -> cell);
-        Arrays.fill(isWaiting, true);
+        IntArray waiting = new IntArray(cells());
+        BitArray isWaiting = new BitArray(cells());
+        meter.add((long) Integer.BYTES * cells() + isWaiting.sizeBytes());
+        for (int cell = 0; cell < cells(); cell++) {
+            waiting.set(cell, cell);
+            isWaiting.set(cell);
+        }
         // Each record empties a cell for good, so only a forged table has more records than cells.
         for (int top = cells(); top > 0 && found.size() < cells(); ) {
-            int cell = waiting[--top];
-            isWaiting[cell] = false;
+            int cell = waiting.get(--top);
+            isWaiting.clear(cell);
             byte[] record = recordIn(cell);
             if (record == null) {
                 continue;
             }
             long hash = hash(record);
             long times = copiesIn(cell);
+            meter.add(PEELED_BYTES + 3L * record.length);
             found.add(new Peeled(record, times));
             add(hash, hash, record, -times);
             for (int part = 0; part < shape.hashes(); part++) {
                 int touched = shape.cell(hash, part);
-                if (!isWaiting[touched]) {
-                    isWaiting[touched] = true;
-                    waiting[top++] = touched;
+                if (isWaiting.set(touched)) {
+                    waiting.set(top++, touched);
                 }
             }
         }
-        return new Peeling(Arrays.stream(sums).allMatch(sum -> sum == 0), found);
+        return new Peeling(sums.stream().allMatch(sum -> sum == 0), found);
     }
 
     /** Estimates the records from how unevenly the copies fall. A record with c copies counts c squared times. */
@@ -231,7 +245,7 @@ final class SumTable {
 
     SumTable copy() {
         SumTable copy = new SumTable(shape, recordBytes, hasher);
-        System.arraycopy(sums, 0, copy.sums, 0, sums.length);
+        copy.sums.copyFrom(sums);
         copy.copies = copies;
         copy.marks = marks;
         copy.emptyCells = emptyCells;
@@ -239,12 +253,17 @@ final class SumTable {
     }
 
     void addAll(SumTable other) {
-        addTerm(other.sums, sums, 0);
-        recount();
+        combine(other, PrimeField::add);
     }
 
     void subtractAll(SumTable other) {
-        Arrays.setAll(sums, i -> PrimeField.subtract(sums[i], other.sums[i]));
+        combine(other, PrimeField::subtract);
+    }
+
+    private void combine(SumTable other, LongBinaryOperator operator) {
+        for (int i = 0; i < sums.length(); i++) {
+            sums.set(i, operator.applyAsLong(sums.get(i), other.sums.get(i)));
+        }
         recount();
     }
 
@@ -254,7 +273,7 @@ final class SumTable {
     }
 
     Page page(int first, int end) {
-        return new Page(first, Arrays.copyOfRange(sums, first * width, end * width));
+        return new Page(first, end);
     }
 
     /** Subtracts what {@link Page#write} wrote. The totals are stale until {@link #recount}. */
@@ -264,7 +283,7 @@ final class SumTable {
                 for (int at = cell * width; at < (cell + 1) * width; at++) {
                     long sum = in.readLong();
                     in.require(sum >= 0 && sum < PRIME, "a sum is out of range");
-                    sums[at] = PrimeField.subtract(sums[at], sum);
+                    sums.set(at, PrimeField.subtract(sums.get(at), sum));
                 }
             }
         }
@@ -273,14 +292,17 @@ final class SumTable {
     /** A copy of a run of cells, in which changes can be undone before it is sent. */
     final class Page {
         private final int first;
-        private final long[] pageSums;
+        private final LongArray pageSums;
         private final long[] pageTerm = new long[width];
         private long tableCopies = copies;
         private long tableMarks = marks;
 
-        private Page(int first, long[] pageSums) {
+        private Page(int first, int end) {
             this.first = first;
-            this.pageSums = pageSums;
+            this.pageSums = new LongArray((long) (end - first) * width);
+            for (int i = 0; i < pageSums.length(); i++) {
+                pageSums.set(i, sums.get(first * width + i));
+            }
         }
 
         void undo(byte[] record, long times) {
@@ -290,7 +312,7 @@ final class SumTable {
             tableMarks = PrimeField.add(tableMarks, pageTerm[MARKS]);
             for (int part = 0; part < shape.hashes(); part++) {
                 int at = (shape.cell(hash, part) - first) * width;
-                if (at >= 0 && at < pageSums.length) {
+                if (at >= 0 && at < pageSums.length()) {
                     addTerm(pageTerm, pageSums, at);
                 }
             }
@@ -303,21 +325,23 @@ final class SumTable {
 
         /** Writes for each cell a flag, and its sums unless they are all zero. */
         void write(StateOutput out) {
-            for (int at = 0; at < pageSums.length; at += width) {
-                boolean used = Arrays.stream(pageSums, at, at + width).anyMatch(sum -> sum != 0);
+            for (int at = 0; at < pageSums.length(); at += width) {
+                boolean used = IntStream.range(at, at + width).anyMatch(i -> pageSums.get(i) != 0);
                 out.writeBoolean(used);
-                out.writeLongs(pageSums, at, used ? width : 0);
+                for (int i = at; used && i < at + width; i++) {
+                    out.writeLong(pageSums.get(i));
+                }
             }
         }
     }
 
     void write(StateOutput out) {
-        out.writeLongs(sums, 0, sums.length);
+        sums.write(out);
     }
 
     void read(StateInput in) {
-        in.readLongs(sums, 0, sums.length);
-        in.require(Arrays.stream(sums).allMatch(sum -> sum >= 0 && sum < PRIME), "a sum is out of range");
+        sums.read(in);
+        in.require(sums.stream().allMatch(sum -> sum >= 0 && sum < PRIME), "a sum is out of range");
         recount();
     }
 
@@ -327,8 +351,8 @@ final class SumTable {
         marks = 0;
         emptyCells = 0;
         for (int cell = 0; cell < shape.partStart(1); cell++) {
-            copies = PrimeField.add(copies, sums[cell * width]);
-            marks = PrimeField.add(marks, sums[cell * width + MARKS]);
+            copies = PrimeField.add(copies, sums.get(cell * width));
+            marks = PrimeField.add(marks, sums.get(cell * width + MARKS));
         }
         for (int cell = 0; cell < cells(); cell++) {
             emptyCells += isEmpty(cell) ? 1 : 0;

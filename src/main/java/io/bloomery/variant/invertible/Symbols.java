@@ -1,6 +1,8 @@
 package io.bloomery.variant.invertible;
 
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.IntArray;
+import io.bloomery.filter.internal.LongArray;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 import java.util.function.IntConsumer;
@@ -16,15 +18,15 @@ final class Symbols {
 
     private final long seed;
     private final int first;
-    private final long[] idsAndChecks;
-    private final int[] counts;
+    private final LongArray idsAndChecks;
+    private final IntArray counts;
 
     /** The symbols of the empty set from index {@code first} up to {@code end}. */
     Symbols(long seed, int first, int end) {
         this.seed = seed;
         this.first = first;
-        this.idsAndChecks = new long[2 * (end - first)];
-        this.counts = new int[end - first];
+        this.idsAndChecks = new LongArray(2L * (end - first));
+        this.counts = new IntArray(end - first);
     }
 
     /** The chance that an id is in a symbol. */
@@ -38,19 +40,19 @@ final class Symbols {
     }
 
     int end() {
-        return first + counts.length;
+        return first + counts.length();
     }
 
     long id(int index) {
-        return idsAndChecks[2 * (index - first)];
+        return idsAndChecks.get(2 * (index - first));
     }
 
     private long check(int index) {
-        return idsAndChecks[2 * (index - first) + 1];
+        return idsAndChecks.get(2 * (index - first) + 1);
     }
 
     int count(int index) {
-        return counts[index - first];
+        return counts.get(index - first);
     }
 
     boolean isEmpty(int index) {
@@ -89,9 +91,9 @@ final class Symbols {
     }
 
     private void combine(int index, long id, long check, int count) {
-        idsAndChecks[2 * (index - first)] ^= id;
-        idsAndChecks[2 * (index - first) + 1] ^= check;
-        counts[index - first] += count;
+        idsAndChecks.xor(2 * (index - first), id);
+        idsAndChecks.xor(2 * (index - first) + 1, check);
+        counts.add(index - first, count);
     }
 
     /** Adds (1) or subtracts (-1) another run, where the two overlap. */

@@ -12,6 +12,7 @@ import io.bloomery.filter.Settings;
 import io.bloomery.filter.Transport;
 import io.bloomery.filter.internal.Blueprint;
 import io.bloomery.filter.internal.Machine;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.filter.internal.Names;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -35,14 +36,20 @@ public final class SyncInitiator {
     /** A pin lapses only under heavy writes or a replacement, which more tries would seldom outlast. */
     private static final int ATTEMPTS = 3;
 
+    /** A key of four bytes takes about this many times its share of a reply, once it is an item. */
+    private static final int HEAP_BYTES_A_BYTE = 16;
+
     private final LocalReader local;
     private final Transport peer;
     private final long maxBytes;
+    private final Meter meter;
+    private long metered;
     private long bytes;
     private int roundTrips;
     private int symbols;
 
-    private SyncInitiator(LocalReader local, Transport peer, long maxBytes) {
+    private SyncInitiator(LocalReader local, Transport peer, long maxBytes, Meter meter) {
+        this.meter = meter;
         this.local = local;
         this.peer = peer;
         this.maxBytes = maxBytes;
@@ -59,10 +66,16 @@ public final class SyncInitiator {
      * @throws MissingCapabilityException if the local variant cannot reconcile
      */
     public static Reconciliation reconcile(LocalReader local, Transport peer, long maxBytes) throws IOException {
+        return reconcile(local, peer, maxBytes, Meter.unbounded());
+    }
+
+    /** The same, counting the memory that the answer takes. */
+    public static Reconciliation reconcile(LocalReader local, Transport peer, long maxBytes, Meter meter)
+            throws IOException {
         if (maxBytes < 1) {
             throw new InvalidInputException("maxBytes must be at least 1, but is " + maxBytes);
         }
-        SyncInitiator initiator = new SyncInitiator(local, peer, maxBytes);
+        SyncInitiator initiator = new SyncInitiator(local, peer, maxBytes, meter);
         try {
             Difference difference = initiator.run();
             return new Reconciliation(difference, initiator.bytes, initiator.roundTrips, initiator.symbols);
@@ -91,14 +104,15 @@ public final class SyncInitiator {
             throw new MissingCapabilityException(
                     settings.variant() + " lacks the capability " + Names.of(Capability.RECONCILE));
         }
-        Channel there = new Channel(settings, this::send, theirs -> refusal(blueprint, theirs));
+        Function<Settings, RuntimeException> mismatch = theirs -> refusal(blueprint, theirs);
         if (machine.filter() instanceof Sketch sketch) {
             SketchExchange exchange = new SketchExchange(sketch);
-            return () -> exchange.run(there);
+            return () -> exchange.run(new Channel(settings, this::send, mismatch), meter);
         }
+        Channel there = new Channel(settings, request -> weighed(send(request)), mismatch);
         Channel here = new Channel(
                 settings,
-                request -> local.read(present -> SyncResponder.respond(present, request)),
+                request -> weighed(local.read(present -> SyncResponder.respond(present, request))),
                 replaced -> new Pin.LapsedException());
         return () -> {
             SetExchange exchange = new SetExchange(here, there, maxBytes);
@@ -106,6 +120,14 @@ public final class SyncInitiator {
             symbols = exchange.symbols();
             return difference;
         };
+    }
+
+    /** What two sets' exchange holds follows what it has read, up to its bound. */
+    private byte[] weighed(byte[] reply) {
+        long more = Math.min(maxBytes - metered, (long) HEAP_BYTES_A_BYTE * reply.length);
+        metered += more;
+        meter.add(more);
+        return reply;
     }
 
     private byte[] send(byte[] request) {

@@ -10,9 +10,12 @@ import io.bloomery.filter.internal.Answers;
 import io.bloomery.filter.internal.Batch;
 import io.bloomery.filter.internal.BitArray;
 import io.bloomery.filter.internal.BloomVector;
+import io.bloomery.filter.internal.ByteArray;
 import io.bloomery.filter.internal.Family;
 import io.bloomery.filter.internal.Filter;
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.IntArray;
+import io.bloomery.filter.internal.Meter;
 import io.bloomery.filter.internal.Paging;
 import io.bloomery.filter.internal.Param;
 import io.bloomery.filter.internal.Shape;
@@ -20,10 +23,6 @@ import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 import io.bloomery.filter.internal.Suitability;
 import io.bloomery.filter.internal.Variant;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
-import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.IntStream;
@@ -50,7 +49,6 @@ final class MemoryOptimized implements Filter.Inserting, Filter.Listing {
     private static final int MAX_MEAN_CHAIN = 32;
     private static final int HEADER_BYTES = 2 * Integer.BYTES;
     private static final int MAX_ARRAY = Integer.MAX_VALUE - 16;
-    private static final VarHandle INTS = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
 
     static final Variant VARIANT = Variant.named("memory-optimized", Family.KEYVALUE)
             .profile(
@@ -73,19 +71,19 @@ final class MemoryOptimized implements Filter.Inserting, Filter.Listing {
             .build(MemoryOptimized::new);
 
     private final BloomVector vector;
-    private final int[] buckets;
+    private final IntArray buckets;
     private final Hasher64 hasher;
     private final long saturationPoint;
     private final long maxRecordBytes;
     private final LongAdder queries = new LongAdder();
     private final LongAdder bucketReads = new LongAdder();
-    private byte[] records = {};
+    private ByteArray records = new ByteArray(0);
     private int used;
     private int keys;
 
     private MemoryOptimized(Settings settings) {
         vector = new BloomVector(shape(settings));
-        buckets = new int[Math.toIntExact(bucketsFor(vector.shape()))];
+        buckets = new IntArray(bucketsFor(vector.shape()));
         hasher = Hashing.keyHasher(settings.seed());
         saturationPoint = vector.shape().saturationPoint(settings.errorRate());
         maxRecordBytes = Math.min(MAX_ARRAY, settings.maxBytes() - footprint(settings));
@@ -113,16 +111,16 @@ final class MemoryOptimized implements Filter.Inserting, Filter.Listing {
     }
 
     private int nextOf(int address) {
-        return (int) INTS.get(records, address - HEADER_BYTES);
+        return (int) records.getLong(address - HEADER_BYTES);
     }
 
-    private int endOf(int address) {
-        return address + (int) INTS.get(records, address - Integer.BYTES);
+    private int lengthOf(int address) {
+        return (int) (records.getLong(address - HEADER_BYTES) >>> Integer.SIZE);
     }
 
     private boolean stored(long hash, byte[] key) {
-        for (int address = buckets[bucketOf(hash)]; address != 0; address = nextOf(address)) {
-            if (Arrays.equals(records, address, endOf(address), key, 0, key.length)) {
+        for (int address = buckets.get(bucketOf(hash)); address != 0; address = nextOf(address)) {
+            if (lengthOf(address) == key.length && records.holds(address, key)) {
                 return true;
             }
         }
@@ -145,21 +143,20 @@ final class MemoryOptimized implements Filter.Inserting, Filter.Listing {
     /** Adds a new key if there is room for it. */
     private boolean store(long hash, byte[] key) {
         long end = (long) used + HEADER_BYTES + key.length;
-        if (end > maxRecordBytes || keys >= (long) MAX_MEAN_CHAIN * buckets.length) {
+        if (end > maxRecordBytes || keys >= (long) MAX_MEAN_CHAIN * buckets.length()) {
             return false;
         }
-        if (end > records.length) {
-            long length = records.length;
+        if (end > records.length()) {
+            long length = records.length();
             while (length < end) {
                 length += length / 4 + 64;
             }
-            records = Arrays.copyOf(records, (int) Math.min(length, maxRecordBytes));
+            records = records.extendedTo((int) Math.min(length, maxRecordBytes));
         }
         int bucket = bucketOf(hash);
-        INTS.set(records, used, buckets[bucket]);
-        INTS.set(records, used + Integer.BYTES, key.length);
-        System.arraycopy(key, 0, records, used + HEADER_BYTES, key.length);
-        buckets[bucket] = used + HEADER_BYTES;
+        records.setLong(used, (long) key.length << Integer.SIZE | buckets.get(bucket));
+        records.put(used + HEADER_BYTES, key);
+        buckets.set(bucket, used + HEADER_BYTES);
         used = (int) end;
         keys++;
         vector.add(hash);
@@ -182,18 +179,19 @@ final class MemoryOptimized implements Filter.Inserting, Filter.Listing {
     }
 
     private Stream<byte[]> keysInOrder() {
-        return IntStream.iterate(HEADER_BYTES, address -> address <= used, address -> endOf(address) + HEADER_BYTES)
-                .mapToObj(address -> Arrays.copyOfRange(records, address, endOf(address)));
+        return IntStream.iterate(
+                        HEADER_BYTES, address -> address <= used, address -> address + lengthOf(address) + HEADER_BYTES)
+                .mapToObj(address -> records.copyOf(address, lengthOf(address)));
     }
 
     @Override
-    public Entries entries(@Nullable String after, int limit) {
-        return Paging.page(() -> keysInOrder().map(Item::of).iterator(), true, after, limit);
+    public Entries entries(@Nullable String after, int limit, Meter meter) {
+        return Paging.page(() -> keysInOrder().map(Item::of).iterator(), true, after, limit, meter);
     }
 
     @Override
     public long sizeBytes() {
-        return vector.bits().sizeBytes() + (long) Integer.BYTES * buckets.length + records.length;
+        return vector.bits().sizeBytes() + (long) Integer.BYTES * buckets.length() + records.length();
     }
 
     @Override
@@ -229,7 +227,7 @@ final class MemoryOptimized implements Filter.Inserting, Filter.Listing {
 
     @Override
     public void read(StateInput in) {
-        for (long left = in.readCount((long) MAX_MEAN_CHAIN * buckets.length); left > 0; left--) {
+        for (long left = in.readCount((long) MAX_MEAN_CHAIN * buckets.length()); left > 0; left--) {
             byte[] key = in.readBytes();
             long hash = hasher.hashBytesToLong(key);
             in.require(!stored(hash, key), "a key is stored twice");

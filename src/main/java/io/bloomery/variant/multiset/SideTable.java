@@ -1,20 +1,21 @@
 package io.bloomery.variant.multiset;
 
 import io.bloomery.filter.internal.Hashing;
+import io.bloomery.filter.internal.LongArray;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 
 /** An exact map of fixed size from keys' hashes to positive numbers, with linear probing. Zero stands for no entry. */
 final class SideTable {
-    private final long[] hashes;
-    private final long[] values;
+    private final LongArray hashes;
+    private final LongArray values;
     private final int limit;
     private int size;
 
     SideTable(long capacity) {
-        hashes = new long[Math.toIntExact(slotsFor(capacity))];
-        values = new long[hashes.length];
-        limit = (int) (hashes.length * 7L / 8);
+        hashes = new LongArray(slotsFor(capacity));
+        values = new LongArray(hashes.length());
+        limit = (int) (hashes.length() * 7L / 8);
     }
 
     /** Three quarters full at capacity. It takes keys until it is seven eighths full, past which probes grow long. */
@@ -27,7 +28,7 @@ final class SideTable {
     }
 
     long sizeBytes() {
-        return 2L * Long.BYTES * hashes.length;
+        return 2L * Long.BYTES * hashes.length();
     }
 
     int size() {
@@ -39,24 +40,24 @@ final class SideTable {
     }
 
     long get(long hash) {
-        return values[slotOf(hash)];
+        return values.get(slotOf(hash));
     }
 
     /** Sets a key's number; zero removes the key. A new key needs a table that is not full. */
     void put(long hash, long value) {
         int slot = slotOf(hash);
-        size += Long.signum(value) - Long.signum(values[slot]);
+        size += Long.signum(value) - Long.signum(values.get(slot));
         if (value == 0) {
             vacate(slot);
         } else {
-            hashes[slot] = hash;
-            values[slot] = value;
+            hashes.set(slot, hash);
+            values.set(slot, value);
         }
     }
 
     private int slotOf(long hash) {
         int slot = home(hash);
-        while (values[slot] != 0 && hashes[slot] != hash) {
+        while (values.get(slot) != 0 && hashes.get(slot) != hash) {
             slot = next(slot);
         }
         return slot;
@@ -65,38 +66,39 @@ final class SideTable {
     /** Empties a slot, moving back each later entry that the gap would cut off from its home. */
     private void vacate(int slot) {
         int gap = slot;
-        for (int later = next(slot); values[later] != 0; later = next(later)) {
-            if (distance(home(hashes[later]), later) >= distance(gap, later)) {
-                hashes[gap] = hashes[later];
-                values[gap] = values[later];
+        for (int later = next(slot); values.get(later) != 0; later = next(later)) {
+            if (distance(home(hashes.get(later)), later) >= distance(gap, later)) {
+                hashes.set(gap, hashes.get(later));
+                values.set(gap, values.get(later));
                 gap = later;
             }
         }
-        hashes[gap] = 0;
-        values[gap] = 0;
+        hashes.set(gap, 0);
+        values.set(gap, 0);
     }
 
     private int home(long hash) {
-        return (int) Hashing.reduce(hash, hashes.length);
+        return (int) Hashing.reduce(hash, hashes.length());
     }
 
     private int next(int slot) {
-        return slot + 1 == hashes.length ? 0 : slot + 1;
+        return slot + 1 == hashes.length() ? 0 : slot + 1;
     }
 
     private int distance(int from, int to) {
-        return Math.floorMod(to - from, hashes.length);
+        return Math.floorMod(to - from, hashes.length());
     }
 
     void write(StateOutput out) {
-        out.writeLongs(hashes, 0, hashes.length);
-        out.writeLongs(values, 0, values.length);
+        hashes.write(out);
+        values.write(out);
     }
 
     void read(StateInput in) {
-        in.readLongs(hashes, 0, hashes.length);
-        in.readLongs(values, 0, values.length);
-        for (long value : values) {
+        hashes.read(in);
+        values.read(in);
+        for (int slot = 0; slot < values.length(); slot++) {
+            long value = values.get(slot);
             in.require(value >= 0, "a count in the side table is negative");
             size += Long.signum(value);
         }

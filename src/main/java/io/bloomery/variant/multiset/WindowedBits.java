@@ -1,12 +1,10 @@
 package io.bloomery.variant.multiset;
 
 import io.bloomery.filter.internal.BitArray;
+import io.bloomery.filter.internal.ByteArray;
 import io.bloomery.filter.internal.CounterArray;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 
 /**
  * Bits of which any {@link #WINDOW} in a row come from one memory read. Behind each is a counter, which only writes
@@ -17,14 +15,13 @@ final class WindowedBits {
     static final int WINDOW = Long.SIZE - 7;
 
     private static final int COUNTER_BITS = 4;
-    private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
-    private final byte[] bits;
+    private final ByteArray bits;
     private final CounterArray counters;
 
     /** Makes room for a window at each of {@code bases} positions, so that none wraps around. */
     WindowedBits(long bases) {
-        bits = new byte[Math.toIntExact(BitArray.bytesFor(bases + Long.SIZE))];
+        bits = new ByteArray(BitArray.bytesFor(bases + Long.SIZE));
         counters = new CounterArray(bases + WINDOW, COUNTER_BITS);
     }
 
@@ -33,7 +30,7 @@ final class WindowedBits {
     }
 
     long sizeBytes() {
-        return bits.length + counters.sizeBytes();
+        return bits.length() + counters.sizeBytes();
     }
 
     long ones() {
@@ -42,7 +39,7 @@ final class WindowedBits {
 
     /** The bits from {@code base} on, lowest first. */
     long window(long base) {
-        return (long) WORDS.get(bits, (int) (base >>> 3)) >>> (base & 7);
+        return bits.getLong((int) (base >>> 3)) >>> (base & 7);
     }
 
     /** Adds one to the counter at each offset in a mask. */
@@ -70,7 +67,7 @@ final class WindowedBits {
     private void mirror(long position) {
         int index = (int) (position >>> 3);
         int bit = 1 << (position & 7);
-        bits[index] = (byte) (counters.get(position) == 0 ? bits[index] & ~bit : bits[index] | bit);
+        bits.set(index, (byte) (counters.get(position) == 0 ? bits.get(index) & ~bit : bits.get(index) | bit));
     }
 
     /** Writes the counters, from which the bits follow. */

@@ -1,7 +1,7 @@
 package io.bloomery.variant.proximity;
 
 import io.bloomery.filter.internal.Hashing;
-import java.util.Arrays;
+import io.bloomery.filter.internal.LongArray;
 
 /** An exact set of k-mer codes, whose table doubles as it fills. Its size depends only on how many it holds. */
 final class EndSet {
@@ -12,7 +12,7 @@ final class EndSet {
 
     private final long salt;
     /** Each code plus one, by linear probing; zero marks a free slot. */
-    private long[] slots = new long[FEWEST_SLOTS];
+    private LongArray slots = new LongArray(FEWEST_SLOTS);
 
     private int size;
 
@@ -40,11 +40,11 @@ final class EndSet {
     }
 
     long sizeBytes() {
-        return (long) slots.length * Long.BYTES;
+        return slots.sizeBytes();
     }
 
     boolean contains(long code) {
-        return slots[slotOf(code)] != 0;
+        return slots.get(slotOf(code)) != 0;
     }
 
     void add(long code) {
@@ -52,29 +52,25 @@ final class EndSet {
             return;
         }
         if (bytesFor(++size) > sizeBytes()) {
-            long[] old = slots;
-            slots = new long[2 * old.length];
-            for (long stored : old) {
-                if (stored != 0) {
-                    slots[slotOf(stored - 1)] = stored;
-                }
-            }
+            LongArray old = slots;
+            slots = new LongArray(2L * old.length());
+            old.stream().filter(stored -> stored != 0).forEach(stored -> slots.set(slotOf(stored - 1), stored));
         }
-        slots[slotOf(code)] = code + 1;
+        slots.set(slotOf(code), code + 1);
     }
 
     /** Uses the hash's low bits, so that codes copied from a larger table in its order do not pile up at one end. */
     private int slotOf(long code) {
-        int mask = slots.length - 1;
+        int mask = slots.length() - 1;
         int slot = (int) Hashing.derive(salt, code) & mask;
-        while (slots[slot] != 0 && slots[slot] != code + 1) {
+        while (slots.get(slot) != 0 && slots.get(slot) != code + 1) {
             slot = (slot + 1) & mask;
         }
         return slot;
     }
 
     long[] sortedCodes() {
-        return Arrays.stream(slots)
+        return slots.stream()
                 .filter(stored -> stored != 0)
                 .map(stored -> stored - 1)
                 .sorted()

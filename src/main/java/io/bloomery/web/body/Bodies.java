@@ -7,6 +7,9 @@ import io.bloomery.filter.internal.Names;
 import io.bloomery.filter.internal.Text;
 import io.bloomery.service.FileChecks;
 import io.bloomery.service.ItemSource;
+import io.bloomery.service.memory.Allowance;
+import io.bloomery.service.memory.Costs;
+import io.bloomery.service.memory.Purpose;
 import io.bloomery.service.support.Limits;
 import jakarta.servlet.http.HttpServletRequest;
 import java.nio.charset.Charset;
@@ -36,18 +39,35 @@ public final class Bodies {
 
     /** The body of a batch, or of any other JSON request. */
     public Body small(HttpServletRequest request) {
-        return Body.receive(request, batch);
+        return receive(request, batch);
     }
 
     /** The body of a load, a build or a check of a whole file. */
     public Body large(HttpServletRequest request) {
-        return Body.receive(request, load);
+        return receive(request, load);
     }
 
     public Body snapshot(HttpServletRequest request) {
         long bytes = (long) (limits.maxFilterBytes() * SNAPSHOT_MARGIN)
                 + limits.itemBytes().toBytes();
-        return Body.receive(request, new Body.Limit(bytes, "filter-bytes"));
+        return receive(request, new Body.Limit(bytes, "filter-bytes"));
+    }
+
+    private static Body receive(HttpServletRequest request, Body.Limit limit) {
+        Body body = Body.receive(request, limit);
+        MediaType type = body.type();
+        Allowance.current()
+                .received(
+                        body.size(),
+                        body.fileName() != null
+                                || (type != null && type.getSubtype().contains("json")));
+        return body;
+    }
+
+    /** Reads a body as an array, once there is memory for it. */
+    public byte[] bytes(Body body) {
+        Allowance.current().need(Purpose.BODY, 2 * body.size());
+        return body.head(Math.toIntExact(body.size()));
     }
 
     /** Reads a JSON request strictly; an empty body is an empty object. */
@@ -57,6 +77,7 @@ public final class Bodies {
             throw Body.unsupported("Content-Type must be application/json, but is " + Names.quote(sent)
                     + ". With curl, set it with -H 'Content-Type: application/json'");
         }
+        Allowance.current().need(Purpose.BODY, Costs.tree(body.size()));
         return json.parse(body, type);
     }
 

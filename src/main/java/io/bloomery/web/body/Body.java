@@ -8,8 +8,6 @@ import io.bloomery.service.support.Code;
 import io.bloomery.service.support.ServiceException;
 import io.bloomery.service.support.Spool;
 import jakarta.servlet.http.HttpServletRequest;
-import java.io.ByteArrayInputStream;
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PushbackInputStream;
@@ -41,30 +39,20 @@ public final class Body implements AutoCloseable {
         }
     }
 
-    private static final int BUFFER_BYTES = 64 << 10;
-
-    /** Holds a batch of 10,000 ordinary keys, and stays under the size at which the collector treats an array apart. */
-    private static final int ARRAY_BYTES = 448 << 10;
+    private static final int BUFFER_BYTES = 32 << 10;
 
     private final HttpServletRequest request;
     private final Limit limit;
     private final @Nullable MediaType type;
     private final @Nullable String fileName;
-    private final byte @Nullable [] array;
-    private final @Nullable Spool spool;
+    private final Spool spool;
 
     private Body(
-            HttpServletRequest request,
-            Limit limit,
-            @Nullable MediaType type,
-            @Nullable String fileName,
-            byte @Nullable [] array,
-            @Nullable Spool spool) {
+            HttpServletRequest request, Limit limit, @Nullable MediaType type, @Nullable String fileName, Spool spool) {
         this.request = request;
         this.limit = limit;
         this.type = type;
         this.fileName = fileName;
-        this.array = array;
         this.spool = spool;
     }
 
@@ -79,17 +67,16 @@ public final class Body implements AutoCloseable {
             }
             limit.check(declared);
             InputStream in = request.getInputStream();
-            if (declared >= 0 && declared <= ARRAY_BYTES && !gzipped) {
-                byte[] array = new byte[(int) declared];
-                if (in.readNBytes(array, 0, array.length) < array.length) {
-                    throw new EOFException();
-                }
-                if (!startsLikeGzip(array)) {
-                    return new Body(request, limit, type, null, array, null);
-                }
-                in = new ByteArrayInputStream(array);
+            Spool plain = declared < 0 || gzipped ? null : Spool.inMemory(in, declared);
+            if (plain == null) {
+                return new Body(request, limit, type, null, spooled(decompressed(in, gzipped), limit));
             }
-            return new Body(request, limit, type, null, null, spooled(decompressed(in, gzipped), limit));
+            if (!startsLikeGzip(Objects.requireNonNull(plain.array()))) {
+                return new Body(request, limit, type, null, plain);
+            }
+            try (plain) {
+                return new Body(request, limit, type, null, spooled(decompressed(plain.open(), true), limit));
+            }
         } catch (IOException e) {
             throw cutShort(e);
         }
@@ -102,7 +89,7 @@ public final class Body implements AutoCloseable {
             Spool spool = spooled(decompressed(upload.open(), false), limit);
             try {
                 upload.requireEnd();
-                return new Body(request, limit, type, upload.fileName(), null, spool);
+                return new Body(request, limit, type, upload.fileName(), spool);
             } catch (RuntimeException e) {
                 spool.close();
                 throw e;
@@ -188,18 +175,18 @@ public final class Body implements AutoCloseable {
 
     /** Reads from the start. */
     public InputStream open() {
-        return array != null
-                ? new ByteArrayInputStream(array)
-                : Objects.requireNonNull(spool).open();
+        return spool.open();
     }
 
     /** Reads from the start, and a small body where it lies. */
     Window window() {
+        byte[] array = spool.array();
         return array != null ? new Window(array) : new Window(open());
     }
 
     /** At least the first {@code bytes} bytes, or all if there are fewer. The caller must not change them. */
     byte[] head(int bytes) {
+        byte[] array = spool.array();
         try {
             return array != null ? array : open().readNBytes(bytes);
         } catch (IOException e) {
@@ -207,8 +194,8 @@ public final class Body implements AutoCloseable {
         }
     }
 
-    long size() {
-        return array != null ? array.length : Objects.requireNonNull(spool).size();
+    public long size() {
+        return spool.size();
     }
 
     public boolean isEmpty() {
@@ -252,8 +239,6 @@ public final class Body implements AutoCloseable {
 
     @Override
     public void close() {
-        if (spool != null) {
-            spool.close();
-        }
+        spool.close();
     }
 }

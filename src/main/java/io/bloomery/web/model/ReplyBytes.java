@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.MediaType;
 import tools.jackson.databind.json.JsonMapper;
@@ -23,7 +22,7 @@ public final class ReplyBytes {
     /** Room for every name, the version, and the overhang of the last word. */
     private static final int FRAME_BYTES = 128;
 
-    private byte[] bytes;
+    private final byte[] bytes;
     private int size;
 
     private ReplyBytes(boolean @Nullable [] flags) {
@@ -47,13 +46,13 @@ public final class ReplyBytes {
     }
 
     public static void send(Replies.Queried reply, HttpServletResponse response) throws IOException {
-        new ReplyBytes(reply.present())
-                .flags("present", reply.present())
-                .column("counts", reply.counts())
-                .column("groups", reply.groups())
-                .column("values", reply.values())
-                .column("uncertain", reply.uncertain())
-                .finish(reply.version(), response);
+        if (reply.counts() == null && reply.groups() == null && reply.values() == null && reply.uncertain() == null) {
+            new ReplyBytes(reply.present()).flags("present", reply.present()).finish(reply.version(), response);
+            return;
+        }
+        // Streamed, since the text of values and groups can be far larger than they are in memory.
+        response.setContentType(MediaType.APPLICATION_JSON_VALUE);
+        JsonMapper.shared().writeValue(response.getOutputStream(), reply);
     }
 
     private ReplyBytes flags(String name, boolean @Nullable [] flags) {
@@ -73,19 +72,6 @@ public final class ReplyBytes {
 
     private ReplyBytes flag(String name, @Nullable Boolean flag) {
         return flag == null ? this : name(name).text(flag ? "true," : "false,");
-    }
-
-    /** The columns that only some variants answer are left to Jackson. */
-    private ReplyBytes column(String name, @Nullable Object values) {
-        if (values == null) {
-            return this;
-        }
-        byte[] json = JsonMapper.shared().writeValueAsBytes(values);
-        bytes = Arrays.copyOf(bytes, size + json.length + FRAME_BYTES);
-        name(name);
-        System.arraycopy(json, 0, bytes, size, json.length);
-        size += json.length;
-        return text(",");
     }
 
     private ReplyBytes name(String name) {

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Phaser;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -59,6 +60,25 @@ class AllowanceTest {
         assertThatThrownBy(() -> usedWhileHolding(budget, 101 * MIB))
                 .isInstanceOf(LimitExceededException.class)
                 .hasMessageContaining("memory-bytes");
+        assertThat(budget.used()).isZero();
+    }
+
+    @Test
+    void aReplyThatOutgrowsTheRoomStartsAgainOnceThereIsSome() {
+        MemoryBudget budget = budget("2m");
+        budget.adjust(60 * MIB);
+        AtomicInteger starts = new AtomicInteger();
+
+        long used = Allowance.operate(budget, () -> {
+            if (starts.incrementAndGet() == 2) {
+                budget.adjust(-60 * MIB);
+            }
+            Allowance.current().replyMeter().add(48 * MIB);
+            return budget.used();
+        });
+
+        assertThat(starts).hasValue(2);
+        assertThat(used).isBetween(48 * MIB, 60 * MIB);
         assertThat(budget.used()).isZero();
     }
 

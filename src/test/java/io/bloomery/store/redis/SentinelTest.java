@@ -21,8 +21,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
 
 /**
- * A primary, a replica and a Sentinel, with two instances that wait for the replica and two that do not. The tests tell
- * Sentinel when to fail over, so that a pause of the machine cannot start a failover.
+ * A primary, a replica and a Sentinel, with two instances that wait for the replica and two that do not. Until the last
+ * test, Sentinel fails over only when told, so that a pause of the machine cannot start a failover.
  */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class SentinelTest {
@@ -127,5 +127,20 @@ class SentinelTest {
         served(() -> a.items(keyed + "/insert", List.of("x"))).ok();
         assertThat(served(() -> b.get(keyed + "/query?item=x")).ok().required("counts"))
                 .hasToString("[1]");
+    }
+
+    @Test
+    @Order(3)
+    void sentinelNoticesADeadPrimaryAndTheInstancesFollowIt() {
+        Ledger safe = ledger(waiting);
+        primary.awaitInfo("state=online");
+        safe.writeDuring(() -> {
+            primary.kill();
+            sentinel.send("SENTINEL SET main down-after-milliseconds 1000 failover-timeout 5000");
+            sentinel.awaitInfo("address=" + replica.address());
+            primary.start();
+            primary.admin().replicaof("127.0.0.1", replica.port());
+        });
+        safe.verify();
     }
 }

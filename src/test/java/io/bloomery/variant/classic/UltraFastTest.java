@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import io.bloomery.filter.InvalidInputException;
 import io.bloomery.filter.MergeMode;
 import io.bloomery.filter.Params;
-import io.bloomery.filter.Settings;
 import io.bloomery.filter.internal.Dice;
+import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 import io.bloomery.filter.internal.Variant;
 import io.bloomery.variant.Subject;
@@ -18,6 +18,7 @@ import io.bloomery.variant.catalogue.Catalogue;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -97,10 +98,19 @@ class UltraFastTest extends VariantContract {
     }
 
     @Test
-    void theLargestFilterReachesItsFirstAndLastBlock() {
-        long blocks = Settings.MAX_BYTES / 32 - 1;
-        assertThat(SplitBlocks.offset(0, blocks)).isEqualTo(4);
-        assertThat((SplitBlocks.offset(-1, blocks) + 8L) * Integer.BYTES).isEqualTo(SplitBlocks.bytesFor(blocks));
+    void aFilterOfSeveralPagesReachesItsFirstAndLastBlock() {
+        SplitBlocks blocks = new SplitBlocks(100_001, BlockKernel.fastest());
+        blocks.insert(new long[] {0, -1}, 2, new boolean[2]);
+        int[] words = new int[8 * 100_001];
+        StateInput.fromBytes(StateOutput.toBytes(blocks::write), in -> {
+            in.readInts(words, 0, words.length);
+            return words;
+        });
+        assertThat(IntStream.range(0, words.length)
+                        .filter(i -> words[i] != 0)
+                        .map(i -> i / 8)
+                        .distinct())
+                .containsExactly(0, 100_000);
     }
 
     @Test

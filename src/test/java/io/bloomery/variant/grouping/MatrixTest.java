@@ -6,10 +6,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.bloomery.filter.FilterFullException;
 import io.bloomery.filter.InvalidInputException;
 import io.bloomery.filter.Item;
+import io.bloomery.filter.LimitExceededException;
 import io.bloomery.filter.Settings;
 import io.bloomery.filter.internal.Variant;
+import io.bloomery.variant.BloomFilter;
+import io.bloomery.variant.Keys;
 import io.bloomery.variant.Subject;
 import io.bloomery.variant.VariantContract;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -169,6 +173,19 @@ class MatrixTest extends VariantContract {
                 .build(Subject.items(0, 200, i -> queryFor(i).withValue(words("m" + i, 0, 103))));
         assertThat(full.machine().status().saturated()).isTrue();
         assertThat(full.machine().status().currentErrorRate()).isGreaterThan(0.01);
+    }
+
+    @Test
+    void refusesAQueryThatWouldRunLongAndSaysHowMuchFits() {
+        Settings settings = settings(5000, 0.01).withParam("passages", 2000);
+        BloomFilter<Item> filter = BloomFilter.create(Keys.ITEMS, settings);
+        filter.putAll(Subject.items(0, 5000, i -> queryFor(i).withValue(words("m" + i, 0, 5))));
+        Item text = text(words("m7", 0, 100));
+
+        assertThatThrownBy(() -> filter.queryEach(Collections.nCopies(1000, text)))
+                .isInstanceOf(LimitExceededException.class)
+                .hasMessageContainingAll("5000 documents", "Split it");
+        assertThat(filter.queryEach(List.of(text, text))).hasSize(2);
     }
 
     @Test
