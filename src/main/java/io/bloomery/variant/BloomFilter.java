@@ -13,6 +13,7 @@ import io.bloomery.filter.Transport;
 import io.bloomery.filter.internal.Answers;
 import io.bloomery.filter.internal.Batch;
 import io.bloomery.filter.internal.Blueprint;
+import io.bloomery.filter.internal.Filter;
 import io.bloomery.filter.internal.Machine;
 import io.bloomery.filter.internal.Snapshot;
 import io.bloomery.filter.internal.Use;
@@ -31,6 +32,7 @@ import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -53,11 +55,15 @@ public final class BloomFilter<T> {
     private final boolean inFile;
     private final GuardedMachine guard;
 
+    /** Set if single keys need no batch. */
+    private final @Nullable ToLongFunction<T> bareHash;
+
     private BloomFilter(Keys<T> keys, Machine machine, boolean inFile) {
         this.keys = keys;
         this.blueprint = machine.blueprint();
         this.inFile = inFile;
         this.guard = new GuardedMachine(machine);
+        this.bareHash = machine.filter() instanceof Filter.KeyByKey ? keys.bareHash(blueprint) : null;
     }
 
     /** Creates a {@code standard} filter. */
@@ -104,7 +110,7 @@ public final class BloomFilter<T> {
 
     /** Inserts, and tells whether the item was absent. */
     public boolean put(T item) {
-        return putAll(List.of(item))[0];
+        return bareHash != null ? guard.insert(bareHash.applyAsLong(item)) : putAll(List.of(item))[0];
     }
 
     /** Inserts in order, and tells for each item whether it was absent. One invalid item refuses them all. */
@@ -114,7 +120,7 @@ public final class BloomFilter<T> {
     }
 
     public boolean mightContain(T item) {
-        return mightContainEach(List.of(item))[0];
+        return bareHash != null ? guard.query(bareHash.applyAsLong(item)) : mightContainEach(List.of(item))[0];
     }
 
     public boolean[] mightContainEach(Collection<? extends T> items) {

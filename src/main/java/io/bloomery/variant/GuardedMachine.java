@@ -1,8 +1,9 @@
 package io.bloomery.variant;
 
+import io.bloomery.filter.internal.Filter;
 import io.bloomery.filter.internal.Machine;
+import java.lang.invoke.VarHandle;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -14,8 +15,12 @@ final class GuardedMachine {
     /** Two machines are always locked in the order of their ranks, so that they cannot deadlock. */
     private final long rank = RANKS.incrementAndGet();
 
-    private final ReadWriteLock lock = new ReentrantReadWriteLock();
+    private final ReentrantReadWriteLock lock = new ReentrantReadWriteLock();
     private final boolean timed;
+
+    /** Odd during a write, so that a query of one key can do without the lock. */
+    private final AtomicLong writes = new AtomicLong();
+
     private Machine machine;
 
     GuardedMachine(Machine machine) {
@@ -36,14 +41,54 @@ final class GuardedMachine {
     }
 
     <R> R write(Function<Machine, R> function) {
-        lock.writeLock().lock();
+        beginWrite();
         try {
             if (timed) {
                 machine.advanceTo(System.currentTimeMillis());
             }
             return function.apply(machine);
         } finally {
-            lock.writeLock().unlock();
+            endWrite();
+        }
+    }
+
+    /** For a {@link Filter.KeyByKey}. */
+    boolean query(long hash) {
+        long before = writes.get();
+        if (before % 2 == 0) {
+            boolean present = ((Filter.KeyByKey) machine.filter()).query(hash);
+            VarHandle.acquireFence();
+            if (writes.get() == before) {
+                return present;
+            }
+        }
+        return read(settled -> ((Filter.KeyByKey) settled.filter()).query(hash));
+    }
+
+    /** For a {@link Filter.KeyByKey}. */
+    boolean insert(long hash) {
+        beginWrite();
+        try {
+            return ((Filter.KeyByKey) machine.filter()).insert(hash);
+        } finally {
+            endWrite();
+        }
+    }
+
+    private void beginWrite() {
+        lock.writeLock().lock();
+        countOutermostWrite();
+        VarHandle.storeStoreFence();
+    }
+
+    private void endWrite() {
+        countOutermostWrite();
+        lock.writeLock().unlock();
+    }
+
+    private void countOutermostWrite() {
+        if (lock.getWriteHoldCount() == 1) {
+            writes.setRelease(writes.getPlain() + 1);
         }
     }
 

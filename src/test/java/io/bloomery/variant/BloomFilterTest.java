@@ -17,11 +17,17 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
+import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class BloomFilterTest {
     private record User(String email, int age) {}
@@ -69,6 +75,67 @@ class BloomFilterTest {
         assertThat(filter.query("café").count()).isOne();
         assertThat(filter.delete(" Café")).isTrue();
         assertThat(filter.mightContain("café")).isFalse();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"standard", "ultra-fast"})
+    void singleKeysGiveTheAnswersAndBytesOfBatches(String variant) throws IOException {
+        Settings settings = Settings.of(variant, 500, 0.1).withSeed(7);
+        BloomFilter<String> singly = BloomFilter.create(Keys.STRINGS, settings);
+        BloomFilter<byte[]> batched = BloomFilter.create(Keys.BYTES, settings);
+        List<String> keys = LongStream.range(0, 2000)
+                .mapToObj(i -> "é".repeat((int) i % 3) + i % 900)
+                .toList();
+        List<byte[]> bytes =
+                keys.stream().map(key -> key.getBytes(StandardCharsets.UTF_8)).toList();
+
+        boolean[] added = batched.putAll(bytes.subList(0, 500));
+        boolean[] present = batched.mightContainEach(bytes);
+        for (int i = 0; i < added.length; i++) {
+            assertThat(singly.put(keys.get(i))).isEqualTo(added[i]);
+        }
+        for (int i = 0; i < present.length; i++) {
+            assertThat(singly.mightContain(keys.get(i))).isEqualTo(present[i]);
+        }
+        assertThat(saved(singly)).hasSameContentAs(saved(batched));
+    }
+
+    @Test
+    void aSingleQuerySeesAllOfABatchOrNoneOfIt() {
+        BloomFilter<Long> filter = BloomFilter.create(Keys.LONGS, 1_000_000, 1e-9);
+        CompletableFuture<Void> writer = CompletableFuture.runAsync(() -> {
+            for (long first = 0; first < 1_000_000; first += 10_000) {
+                filter.putAll(LongStream.range(first, first + 10_000).boxed().toList());
+            }
+        });
+        for (long first = 0; first < 1_000_000; first += 10_000) {
+            while (!filter.mightContain(first) && !writer.isDone()) {
+                Thread.onSpinWait();
+            }
+            assertThat(filter.mightContain(first + 9999)).isTrue();
+        }
+        writer.join();
+    }
+
+    /** A key with a byte beyond ASCII, or sent as an item, is normalized by other code. */
+    @Test
+    void asciiKeysAreNormalizedAsItemsAre() throws IOException {
+        Random random = new Random(1);
+        List<String> keys = Stream.generate(() -> random.ints(random.nextInt(5), 0, 0xa2)
+                        .collect(StringBuilder::new, StringBuilder::appendCodePoint, StringBuilder::append)
+                        .toString())
+                .limit(20_000)
+                .toList();
+        for (Normalization rule : Normalization.values()) {
+            for (Set<Normalization> rules : List.of(Set.of(rule), Set.of(Normalization.values()))) {
+                Settings settings = Settings.of("standard", 20_000, 1e-4).withNormalize(rules);
+                BloomFilter<String> plain = BloomFilter.create(Keys.STRINGS, settings);
+                BloomFilter<Item> items = BloomFilter.create(Keys.ITEMS, settings);
+                assertThat(plain.putAll(keys))
+                        .isEqualTo(items.putAll(keys.stream().map(Item::of).toList()));
+                assertThat(saved(plain)).hasSameContentAs(saved(items));
+            }
+        }
     }
 
     @Test

@@ -12,5 +12,10 @@ interface Contender {
 
     boolean[] query(List<byte[]> keys);
 
+    /** False for the floor, which must not pay for making them. */
+    default boolean readsKeys() {
+        return true;
+    }
+
     long bits();
 }

@@ -39,6 +39,7 @@ final class Contenders {
         return switch (name.replace(HASHED_FIRST, "")) {
             case "ultra-fast, vector", "ultra-fast, scalar" -> ours("ultra-fast", keys, RATE);
             case "standard", "scalable", "cuckoo", "binary-fuse" -> ours(name, keys, RATE);
+            case "standard, key by key" -> keyByKey(keys);
             case "cuckoo, 8 bits" -> ours("cuckoo", keys, 0.03);
             case "binary-fuse, 8 bits" -> ours("binary-fuse", keys, 1.0 / 256);
             case "FastFilter BlockedBloom" -> adding(BlockedBloom.construct(new long[keys], 11), hashedFirst);
@@ -85,6 +86,12 @@ final class Contenders {
                 return Byte.SIZE * filter.status().sizeBytes();
             }
         };
+    }
+
+    private static Contender keyByKey(int keys) {
+        BloomFilter<byte[]> filter = BloomFilter.create(Keys.BYTES, keys, RATE);
+        return new KeyByKey(
+                filter::put, filter::mightContain, Byte.SIZE * filter.status().sizeBytes());
     }
 
     private static Contender adding(Filter filter, boolean hashedFirst) {
@@ -177,6 +184,11 @@ final class Contenders {
                 }
                 counter += read.length;
                 return new boolean[0];
+            }
+
+            @Override
+            public boolean readsKeys() {
+                return false;
             }
 
             @Override

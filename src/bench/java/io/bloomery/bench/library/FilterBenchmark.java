@@ -2,7 +2,6 @@ package io.bloomery.bench.library;
 
 import java.util.List;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Level;
@@ -19,9 +18,6 @@ import org.openjdk.jmh.annotations.Warmup;
 /** The two measurements of one contender, each in a JVM of its own. */
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 public class FilterBenchmark {
-    /** Batches of queries: a million keys, which touch all of even the largest filter. */
-    private static final int POOL = 1000;
-
     /** Which contender, at what size. */
     @State(Scope.Benchmark)
     public abstract static class Choice {
@@ -54,17 +50,14 @@ public class FilterBenchmark {
     /** A filter at capacity. */
     @State(Scope.Benchmark)
     public static class Full extends Choice {
-        private List<List<byte[]>> queries;
-        private int next;
+        private final List<byte[]> batch = KeyMaker.batch(0, number -> number);
+        private long asked;
 
         @Setup
         public void fill() {
             filter = Contenders.create(name, keys);
             KeyMaker.members(keys, filter::insert);
             filter.seal();
-            queries = IntStream.range(0, POOL)
-                    .mapToObj(batch -> KeyMaker.halfHits((long) batch * KeyMaker.BATCH, keys))
-                    .toList();
         }
     }
 
@@ -78,13 +71,15 @@ public class FilterBenchmark {
         return state.filter;
     }
 
+    /** Keys never repeat in a cycle that a cache could hold, and making them is part of the time. */
     @Benchmark
     @BenchmarkMode(Mode.AverageTime)
     @Warmup(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
     @Measurement(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
     @OperationsPerInvocation(KeyMaker.BATCH)
     public boolean[] query(Full state) {
-        state.next = (state.next + 1) % POOL;
-        return state.filter.query(state.queries.get(state.next));
+        state.asked += KeyMaker.BATCH;
+        return state.filter.query(
+                state.filter.readsKeys() ? KeyMaker.halfHits(state.batch, state.asked, state.keys) : state.batch);
     }
 }

@@ -36,9 +36,12 @@ final class KeyMaker {
         }
     }
 
-    /** A batch of which a random half are members. */
-    static List<byte[]> halfHits(long first, int members) {
-        return batch(first, index -> Hashing.reduce(Hashing.derive(1, index), 2L * members));
+    /** Rewrites a batch as keys of which a random half are members. */
+    static List<byte[]> halfHits(List<byte[]> batch, long first, int members) {
+        for (int i = 0; i < BATCH; i++) {
+            write(batch.get(i), Hashing.reduce(Hashing.mix(first + i), 2L * members));
+        }
+        return batch;
     }
 
     private static byte[] write(byte[] key, long number) {

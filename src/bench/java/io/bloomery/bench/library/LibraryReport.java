@@ -18,6 +18,7 @@ public final class LibraryReport {
             "FastFilter BlockedBloom",
             "FastFilter BlockedBloom" + Contenders.HASHED_FIRST,
             "standard",
+            "standard, key by key",
             "scalable",
             "FastFilter Bloom",
             "FastFilter Bloom" + Contenders.HASHED_FIRST,

@@ -5,9 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.dynatrace.hash4j.hashing.Hasher64;
 import io.bloomery.filter.Field;
 import io.bloomery.filter.Item;
+import io.bloomery.filter.Normalization;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.RandomAccess;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Normalizes, validates and hashes items for one filter. A plain key for a plain variant costs no allocation. */
@@ -17,11 +21,16 @@ public final class BatchBuilder {
 
     private static final int LONGEST_INTEGER = Long.toString(Long.MIN_VALUE).length();
 
+    private static final byte[] NO_BYTES = {};
+
     private final Blueprint blueprint;
     private final Use use;
     private final Hasher64 hasher;
     private final boolean keepsKeys;
+    private final boolean takesBareHashes;
     private final boolean hashIsEnough;
+    private final boolean trims;
+    private final boolean lowersCase;
 
     private int size;
     private long extraBytes;
@@ -29,7 +38,8 @@ public final class BatchBuilder {
     private long[] hashes;
     private byte @Nullable [][] keys;
     private @Nullable Item @Nullable [] details;
-    private byte[] scratch = {};
+    private byte[] scratch = NO_BYTES;
+    private byte[] normalized = NO_BYTES;
 
     BatchBuilder(Blueprint blueprint, Use use, int expectedSize) {
         Variant variant = blueprint.variant();
@@ -37,8 +47,11 @@ public final class BatchBuilder {
         this.use = use;
         this.hasher = blueprint.hasher();
         this.keepsKeys = variant.needsKeys();
-        this.hashIsEnough =
-                variant.takesBareHashes() && blueprint.settings().normalize().isEmpty();
+        Set<Normalization> rules = blueprint.settings().normalize();
+        this.takesBareHashes = variant.takesBareHashes();
+        this.hashIsEnough = takesBareHashes && rules.isEmpty();
+        this.trims = rules.contains(Normalization.TRIM);
+        this.lowersCase = rules.contains(Normalization.LOWERCASE);
         this.hashes = new long[Math.max(1, expectedSize)];
         this.keys = keepsKeys ? new byte[hashes.length][] : null;
     }
@@ -60,9 +73,56 @@ public final class BatchBuilder {
     public void addKey(byte[] bytes, int offset, int length) {
         if (hashIsEnough) {
             append(hasher.hashBytesToLong(bytes, offset, length));
-        } else {
+        } else if (!takesBareHashes || !addAscii(bytes, offset, offset + length)) {
             add(Item.of(Arrays.copyOfRange(bytes, offset, offset + length)));
         }
+    }
+
+    /** Adds whole keys, in a loop that does little but hash. */
+    public void addKeys(Collection<? extends byte[]> all) {
+        if (!hashIsEnough
+                || details != null
+                || !(all instanceof List<? extends byte[]> list && all instanceof RandomAccess)) {
+            all.forEach(key -> addKey(key, 0, key.length));
+            return;
+        }
+        int first = size;
+        int count = list.size();
+        long[] into = hashes.length < first + count ? Arrays.copyOf(hashes, first + count) : hashes;
+        for (int i = 0; i < count; i++) {
+            byte[] key = list.get(i);
+            into[first + i] = hasher.hashBytesToLong(key, 0, key.length);
+        }
+        hashes = into;
+        size = first + count;
+    }
+
+    /** Normalizes a key without decoding it, unless it has a byte beyond ASCII. All ASCII is in NFC. */
+    private boolean addAscii(byte[] bytes, int from, int to) {
+        int start = from;
+        int end = to;
+        while (trims && start < end && isAsciiSpace(bytes[start])) {
+            start++;
+        }
+        while (trims && end > start && isAsciiSpace(bytes[end - 1])) {
+            end--;
+        }
+        if (normalized.length < end - start) {
+            normalized = new byte[2 * (end - start)];
+        }
+        for (int i = start; i < end; i++) {
+            byte next = bytes[i];
+            if (next < 0) {
+                return false;
+            }
+            normalized[i - start] = lowersCase && next >= 'A' && next <= 'Z' ? (byte) (next + ('a' - 'A')) : next;
+        }
+        append(hasher.hashBytesToLong(normalized, 0, end - start));
+        return true;
+    }
+
+    private static boolean isAsciiSpace(byte value) {
+        return value >= 0 && Text.isSpace((char) value);
     }
 
     public void addKey(String key) {

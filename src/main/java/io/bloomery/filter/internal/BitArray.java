@@ -66,16 +66,9 @@ public final class BitArray {
         return set != 0;
     }
 
-    /**
-     * Reads the words at the first {@code count} positions, before a write, as Java has no prefetch. The loop is so short
-     * that the CPU has many of its misses under way at once.
-     */
+    /** Brings the words at the first {@code count} positions into the cache, before a write. */
     public void fetch(long[] positions, int count) {
-        long sum = 0;
-        for (int i = 0; i < count; i++) {
-            sum += words.get((int) (positions[i] >>> 6));
-        }
-        fetched = sum;
+        fetched = words.fetch(positions, count);
     }
 
     /** Replaces each of the first {@code count} positions by its bit, in a loop as short as that of {@link #fetch}. */

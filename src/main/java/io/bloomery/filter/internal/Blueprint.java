@@ -113,7 +113,7 @@ public final class Blueprint {
         return periodMillis;
     }
 
-    Hasher64 hasher() {
+    public Hasher64 hasher() {
         return hasher;
     }
 

@@ -47,6 +47,17 @@ public interface Filter {
         int insert(Batch batch, boolean[] added);
     }
 
+    /**
+     * A short cut for single keys, for a filter that takes bare hashes, never fills up and follows no clock. Its query
+     * must be harmless during a write, after which the answer is discarded.
+     */
+    interface KeyByKey extends Inserting {
+        /** As {@link #insert} of one key: tells whether it was absent. */
+        boolean insert(long hash);
+
+        boolean query(long hash);
+    }
+
     interface Deleting extends Filter {
         /** Deletes items in order, setting {@code deleted} for each. An item left false changes nothing. */
         void delete(Batch batch, boolean[] deleted);

@@ -2,6 +2,7 @@ package io.bloomery.filter.internal;
 
 import java.util.Arrays;
 import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 
 /** A {@code long[]} in {@link Pages}, for whatever grows with a filter's size. */
 public final class LongArray {
@@ -10,12 +11,16 @@ public final class LongArray {
     private final int mask;
     private final long[][] pages;
 
+    /** The only page, if there is just one. The compiler takes the test for it out of a loop. */
+    private final long @Nullable [] whole;
+
     public LongArray(long length) {
         this.length = Math.toIntExact(length);
         this.shift = Pages.shift(length, Long.BYTES);
         this.mask = (1 << shift) - 1;
         this.pages = new long[Pages.count(length, shift)][];
         Arrays.setAll(pages, page -> new long[Pages.length(length, shift, page)]);
+        this.whole = pages.length == 1 ? pages[0] : null;
     }
 
     public int length() {
@@ -27,23 +32,45 @@ public final class LongArray {
     }
 
     public long get(int index) {
-        return pages[index >>> shift][index & mask];
+        return whole != null ? whole[index] : pages[index >>> shift][index & mask];
     }
 
     public void set(int index, long value) {
-        pages[index >>> shift][index & mask] = value;
+        if (whole != null) {
+            whole[index] = value;
+        } else {
+            pages[index >>> shift][index & mask] = value;
+        }
     }
 
     /** Sets some bits of an element, and returns what it held. */
     public long getAndOr(int index, long bits) {
-        long[] page = pages[index >>> shift];
+        long[] page = whole != null ? whole : pages[index >>> shift];
         long old = page[index & mask];
         page[index & mask] = old | bits;
         return old;
     }
 
     public void xor(int index, long bits) {
-        pages[index >>> shift][index & mask] ^= bits;
+        set(index, get(index) ^ bits);
+    }
+
+    /**
+     * Reads the words that hold some bits, and returns their sum. Java has no prefetch, but the shorter this loop is, the
+     * more of its cache misses the CPU has under way at once.
+     */
+    public long fetch(long[] bitPositions, int count) {
+        long sum = 0;
+        if (whole != null) {
+            for (int i = 0; i < count; i++) {
+                sum += whole[(int) (bitPositions[i] >>> 6)];
+            }
+        } else {
+            for (int i = 0; i < count; i++) {
+                sum += get((int) (bitPositions[i] >>> 6));
+            }
+        }
+        return sum;
     }
 
     public void clear() {

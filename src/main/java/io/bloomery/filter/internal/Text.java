@@ -57,7 +57,7 @@ public final class Text {
         return text.getBytes(UTF_8);
     }
 
-    private static boolean isSpace(char c) {
+    static boolean isSpace(char c) {
         return Character.isWhitespace(c) || Character.isSpaceChar(c);
     }
 }

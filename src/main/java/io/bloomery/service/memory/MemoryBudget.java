@@ -1,5 +1,6 @@
 package io.bloomery.service.memory;
 
+import io.bloomery.filter.internal.Pages;
 import io.bloomery.service.support.Limits;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -31,6 +32,7 @@ public final class MemoryBudget {
     private volatile Reclaimer reclaimer = (bytes, evenInUse) -> {};
 
     public MemoryBudget(Limits limits, MeterRegistry meters) {
+        Pages.enable();
         this.capacity = limits.maxMemoryBytes();
         this.limits = limits;
         Gauge.builder("bloomery.memory.reserved", used, AtomicLong::get)

@@ -1,5 +1,6 @@
 package io.bloomery.service.replica;
 
+import io.bloomery.filter.internal.Pages;
 import io.bloomery.service.memory.Allowance;
 import io.bloomery.service.memory.Costs;
 import io.bloomery.service.memory.MemoryBudget;
@@ -76,7 +77,7 @@ final class Resident implements Allowance.Pin {
     /** Brings the charge up to date, and returns by how much it rose. Call it only while holding a pin. */
     long reweigh() {
         long size = replica.sizeBytes();
-        long charge = Costs.resident(replica.blueprint(), size) + OVERHEAD_BYTES;
+        long charge = Costs.resident(replica.blueprint(), size) + Pages.rounding(size) + OVERHEAD_BYTES;
         weighedBytes = size;
         return charge - charged.getAndSet(charge);
     }

@@ -12,7 +12,7 @@ import io.bloomery.filter.internal.Variant;
 
 /** The standard vector, for the variants that change only how it is probed or sent. */
 abstract class PlainFilter extends BitFilter {
-    private final BloomVector vector;
+    final BloomVector vector;
 
     PlainFilter(Settings settings) {
         this(new BloomVector(shape(settings)), settings.errorRate());

@@ -7,7 +7,7 @@ import jdk.incubator.vector.VectorSpecies;
 /** Probes a block's eight words at once. It needs an optional module, so {@link BlockKernel} loads it by name alone. */
 final class SimdBlockKernel implements BlockKernel {
     private static final VectorSpecies<Integer> BLOCK = IntVector.SPECIES_256;
-    private static final int[] SALTS = ScalarBlockKernel.salts();
+    private static final IntVector SALTS = IntVector.fromArray(BLOCK, ScalarBlockKernel.salts(), 0);
 
     @Override
     public String name() {
@@ -35,9 +35,7 @@ final class SimdBlockKernel implements BlockKernel {
     }
 
     private static IntVector mask(int pattern) {
-        IntVector places = IntVector.fromArray(BLOCK, SALTS, 0)
-                .mul(pattern)
-                .lanewise(VectorOperators.LSHR, ScalarBlockKernel.SHIFT);
+        IntVector places = SALTS.mul(pattern).lanewise(VectorOperators.LSHR, ScalarBlockKernel.SHIFT);
         return IntVector.broadcast(BLOCK, 1).lanewise(VectorOperators.LSHL, places);
     }
 }

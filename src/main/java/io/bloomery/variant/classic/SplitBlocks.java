@@ -5,7 +5,11 @@ import io.bloomery.filter.internal.Hashing;
 import io.bloomery.filter.internal.Pages;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** Blocks of eight 32-bit words, which keep count of their ones. A key takes one bit in each word of one block. */
 final class SplitBlocks {
@@ -21,31 +25,50 @@ final class SplitBlocks {
     /** Keys fetched together: enough for their cache misses to overlap, few enough to stay in the first-level cache. */
     private static final int STRIDE = 256;
 
+    /*
+     * The compiler cannot see through a handle that is not final, so it compiles each stride by itself. Inlined into a
+     * large caller, the Vector API can run out of inlining budget, and then allocates an object for every operation.
+     */
+    private static MethodHandle insertStride = handleOf("insertStride");
+    private static MethodHandle queryStride = handleOf("queryStride");
+
+    /** A single key is inlined into its caller, so it does without the Vector API. */
+    private static final BlockKernel ONE_KEY = new ScalarBlockKernel();
+
     private final BlockKernel kernel;
     private final long blocks;
     private final int shift;
     private final int[][] pages;
+
+    /** The only page, if there is just one. The compiler takes the test for it out of a loop. */
+    private final int @Nullable [] whole;
+
     private long ones;
 
     SplitBlocks(long blocks, BlockKernel kernel) {
         this.kernel = kernel;
         this.blocks = blocks;
-        this.shift = Pages.shift(blocks, WORDS * Integer.BYTES);
-        this.pages = new int[Pages.count(blocks, shift)][];
-        Arrays.setAll(pages, page -> new int[PADDING + WORDS * Pages.length(blocks, shift, page)]);
+        this.shift = Pages.shift(blocks * WORDS, Integer.BYTES);
+        this.pages = new int[Pages.count(blocks * WORDS, shift)][];
+        Arrays.setAll(pages, page -> new int[PADDING + Pages.length(blocks * WORDS, shift, page)]);
+        this.whole = pages.length == 1 ? pages[0] : null;
     }
 
     static long bytesFor(long blocks) {
         return (PADDING + blocks * WORDS) * Integer.BYTES;
     }
 
-    private int[] pageOf(int block) {
-        return pages[block >>> shift];
+    /** A place is the index of a block's first word, were the pages one array. */
+    private int placeOf(long hash) {
+        return PADDING + WORDS * (int) Hashing.reduce(hash, blocks);
     }
 
-    /** The index of a block's first word in its page. */
-    private int offset(int block) {
-        return PADDING + (block & ((1 << shift) - 1)) * WORDS;
+    private int[] pageOf(int place) {
+        return whole != null ? whole : pages[place >>> shift];
+    }
+
+    private int offset(int place) {
+        return whole != null ? place : place & ((1 << shift) - 1);
     }
 
     long sizeBytes() {
@@ -58,52 +81,93 @@ final class SplitBlocks {
 
     /** Inserts the first {@code count} hashes in order, and tells for each whether it was absent. */
     void insert(long[] hashes, int count, boolean[] added) {
-        int[] chosen = new int[Math.min(count, STRIDE)];
-        int[] fetched = new int[chosen.length];
-        for (int start = 0; start < count; start += STRIDE) {
-            int length = Math.min(STRIDE, count - start);
-            fetch(hashes, start, length, chosen, fetched);
-            ones += insertStride(hashes, start, length, chosen, added);
-        }
+        inStrides(insertStride, hashes, count, added);
     }
 
     /** Answers the first {@code count} hashes. */
     void query(long[] hashes, int count, boolean[] present) {
-        int[] chosen = new int[Math.min(count, STRIDE)];
-        int[] fetched = new int[chosen.length];
-        for (int start = 0; start < count; start += STRIDE) {
-            int length = Math.min(STRIDE, count - start);
-            fetch(hashes, start, length, chosen, fetched);
-            queryStride(hashes, start, length, chosen, present);
+        inStrides(queryStride, hashes, count, present);
+    }
+
+    boolean insert(long hash) {
+        int place = placeOf(hash);
+        int set = ONE_KEY.add(pageOf(place), offset(place), (int) hash);
+        ones += set;
+        return set != 0;
+    }
+
+    boolean query(long hash) {
+        int place = placeOf(hash);
+        return ONE_KEY.contains(pageOf(place), offset(place), (int) hash);
+    }
+
+    private void inStrides(MethodHandle stride, long[] hashes, int count, boolean[] results) {
+        int[] places = new int[Math.min(count, STRIDE) + 1];
+        try {
+            for (int start = 0; start < count; start += STRIDE) {
+                stride.invokeExact(this, hashes, start, Math.min(STRIDE, count - start), places, results);
+            }
+        } catch (RuntimeException | Error e) {
+            throw e;
+        } catch (Throwable e) {
+            throw new LinkageError("a stride declares no exception", e);
+        }
+    }
+
+    private static MethodHandle handleOf(String method) {
+        try {
+            return MethodHandles.lookup()
+                    .findVirtual(
+                            SplitBlocks.class,
+                            method,
+                            MethodType.methodType(
+                                    void.class, long[].class, int.class, int.class, int[].class, boolean[].class));
+        } catch (ReflectiveOperationException e) {
+            throw new LinkageError(method + " is missing", e);
+        }
+    }
+
+    private void place(long[] hashes, int start, int length, int[] places) {
+        for (int i = 0; i < length; i++) {
+            places[i] = placeOf(hashes[start + i]);
         }
     }
 
     /**
-     * Finds each key's block and reads a word of it, as Java has no prefetch. The loop is so short that the CPU has many
-     * of its misses under way at once. Storing the words keeps the compiler from dropping the reads.
+     * Reads a word of each block, as Java has no prefetch. The loop is so short that the CPU has many of its misses under
+     * way at once. The caller stores their sum, which keeps the compiler from dropping the reads.
      */
-    private void fetch(long[] hashes, int start, int length, int[] chosen, int[] fetched) {
-        for (int i = 0; i < length; i++) {
-            chosen[i] = (int) Hashing.reduce(hashes[start + i], blocks);
+    private int fetch(int[] places, int length) {
+        int sum = 0;
+        if (whole != null) {
+            for (int i = 0; i < length; i++) {
+                sum += whole[places[i]];
+            }
+        } else {
+            for (int i = 0; i < length; i++) {
+                sum += pageOf(places[i])[offset(places[i])];
+            }
         }
-        for (int i = 0; i < length; i++) {
-            fetched[i] = pageOf(chosen[i])[offset(chosen[i])];
-        }
+        return sum;
     }
 
-    private int insertStride(long[] hashes, int start, int length, int[] chosen, boolean[] added) {
+    void insertStride(long[] hashes, int start, int length, int[] places, boolean[] added) {
+        place(hashes, start, length, places);
+        places[length] = fetch(places, length);
         int total = 0;
         for (int i = 0; i < length; i++) {
-            int set = kernel.add(pageOf(chosen[i]), offset(chosen[i]), (int) hashes[start + i]);
+            int set = kernel.add(pageOf(places[i]), offset(places[i]), (int) hashes[start + i]);
             added[start + i] = set != 0;
             total += set;
         }
-        return total;
+        ones += total;
     }
 
-    private void queryStride(long[] hashes, int start, int length, int[] chosen, boolean[] present) {
+    void queryStride(long[] hashes, int start, int length, int[] places, boolean[] present) {
+        place(hashes, start, length, places);
+        places[length] = fetch(places, length);
         for (int i = 0; i < length; i++) {
-            present[start + i] = kernel.contains(pageOf(chosen[i]), offset(chosen[i]), (int) hashes[start + i]);
+            present[start + i] = kernel.contains(pageOf(places[i]), offset(places[i]), (int) hashes[start + i]);
         }
     }
 

@@ -1,11 +1,12 @@
 package io.bloomery.variant.classic;
 
 import io.bloomery.filter.Settings;
+import io.bloomery.filter.internal.Filter;
 import io.bloomery.filter.internal.Suitability;
 import io.bloomery.filter.internal.Variant;
 
 /** Bloom's filter: each key sets a few independent bits of one vector. It never forgets a key. */
-final class Standard extends PlainFilter {
+final class Standard extends PlainFilter implements Filter.KeyByKey {
     /*
      * Probes come from repeated mixing rather than h1 + i * h2, whose excess rate breaks the promise of a small filter
      * at a low rate. Payload: the vector's words.
@@ -24,5 +25,15 @@ final class Standard extends PlainFilter {
 
     private Standard(Settings settings) {
         super(settings);
+    }
+
+    @Override
+    public boolean insert(long hash) {
+        return vector.add(hash);
+    }
+
+    @Override
+    public boolean query(long hash) {
+        return vector.contains(hash);
     }
 }

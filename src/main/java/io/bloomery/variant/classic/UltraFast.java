@@ -20,7 +20,7 @@ import java.util.Map;
  * The ultra-fast filter: a key sets one bit in each of the eight words of one block. An insert or a query touches one
  * cache line, and with SIMD takes a handful of instructions.
  */
-final class UltraFast implements Filter.Inserting, Filter.Merging {
+final class UltraFast implements Filter.KeyByKey, Filter.Merging {
     /*
      * The hash's high bits choose the block, and its low 32 bits times an odd salt choose the bit of each word. The paper
      * hashes the key once in each lane and lets the number of words vary; here one hash serves, and a block is always 256
@@ -90,6 +90,16 @@ final class UltraFast implements Filter.Inserting, Filter.Merging {
     @Override
     public void query(Batch batch, Answers answers) {
         blocks.query(batch.hashes(), batch.size(), answers.present());
+    }
+
+    @Override
+    public boolean insert(long hash) {
+        return blocks.insert(hash);
+    }
+
+    @Override
+    public boolean query(long hash) {
+        return blocks.query(hash);
     }
 
     @Override

@@ -13,6 +13,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class PagedArraysTest {
+    static {
+        Pages.enable();
+    }
+
     private static final int PAGE_BYTES = 1 << Pages.shift(1, 1);
 
     @ParameterizedTest

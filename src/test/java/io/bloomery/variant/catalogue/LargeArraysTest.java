@@ -21,6 +21,10 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** A vector that is one long array can find no place in a fragmented heap. */
 class LargeArraysTest {
+    static {
+        Pages.enable();
+    }
+
     private static final int PAGE_BYTES = 1 << Pages.shift(1, 1);
 
     private final Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());

@@ -9,6 +9,7 @@ import io.bloomery.filter.InvalidInputException;
 import io.bloomery.filter.MergeMode;
 import io.bloomery.filter.Params;
 import io.bloomery.filter.internal.Dice;
+import io.bloomery.filter.internal.Pages;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
 import io.bloomery.filter.internal.Variant;
@@ -99,6 +100,7 @@ class UltraFastTest extends VariantContract {
 
     @Test
     void aFilterOfSeveralPagesReachesItsFirstAndLastBlock() {
+        Pages.enable();
         SplitBlocks blocks = new SplitBlocks(100_001, BlockKernel.fastest());
         blocks.insert(new long[] {0, -1}, 2, new boolean[2]);
         int[] words = new int[8 * 100_001];
