@@ -12,12 +12,14 @@ spring:
   # These would read a body before the service does, and alter or swallow it.
   mvc.formcontent.filter.enabled: false
   servlet.multipart.enabled: false
+  # Bodies name their own encoding, and Tomcat reads URLs as UTF-8.
+  servlet.encoding.enabled: false
   config.import:
     - classpath:defaults/redis.yaml
-    - optional:classpath:defaults/peers.yaml
-    - optional:classpath:defaults/operations.yaml
-    - optional:classpath:defaults/overload.yaml
-    - optional:classpath:defaults/dashboard.yaml
+    - classpath:defaults/peers.yaml
+    - classpath:defaults/operations.yaml
+    - classpath:defaults/overload.yaml
+    - classpath:defaults/dashboard.yaml
 
 springdoc:
   paths-to-match: /v1/**

@@ -5,6 +5,8 @@ spring:
     # ProblemValve and RequestMetrics take the place of these.
     - org.springframework.boot.webmvc.autoconfigure.error.ErrorMvcAutoConfiguration
     - org.springframework.boot.webmvc.autoconfigure.WebMvcObservationAutoConfiguration
+    # TimedStore times the calls to Redis.
+    - org.springframework.boot.data.redis.autoconfigure.observation.LettuceObservationAutoConfiguration
   security.filter.dispatcher-types: request
   mvc.publish-request-handled-events: false
   # Within the 30 seconds that Kubernetes allows by default.

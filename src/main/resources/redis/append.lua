@@ -1,11 +1,10 @@
 -- ARGV: the caller's position, writer, sequence, not_before, then for each write: token, payload, weight, receipt digest,
 -- blob, blob bytes. KEYS[4...]: the receipts of the writes that have a digest.
--- Reply: the page of missed entries, the number of placements, then each one's kind and number.
+-- Reply: the page of missed entries, then the placements as "<kind> <number> ...".
 local writer, sequence, not_before = 'writer:' .. ARGV[4], tonumber(ARGV[5]), tonumber(ARGV[6])
 
 local function with_placements(reply, placements)
-  table.insert(reply, #placements / 2)
-  for _, value in ipairs(placements) do table.insert(reply, value) end
+  reply[#reply + 1] = placements
   return reply
 end
 
@@ -18,18 +17,17 @@ local seen, seen_time, seen_after, seen_placements =
 if seen and tonumber(seen) >= sequence then
   if refusal or tonumber(seen) > sequence then return { 'UNKNOWN_RESULT' } end
   mark()
-  local placements = {}
-  for word in string.gmatch(seen_placements, '%S+') do table.insert(placements, word) end
-  return with_placements(page(head, tonumber(seen_after), tonumber(seen_time), 0), placements)
+  return with_placements(page(head, tonumber(seen_after), tonumber(seen_time), 0), seen_placements)
 end
 if refusal then return refusal end
 
 local now = math.max(clock(), head.last_time, not_before)
 local reply, plain = page(head, head.last, now, not_before)
-if not plain then return with_placements(reply, {}) end
+if not plain then return with_placements(reply, '') end
 if redis.call('EXISTS', LOG) == 0 then return { 'LOST', 'log' } end
 
-local before, placements, receipt_index = head.last, {}, 3
+-- Redis is slow to format a number that it is given.
+local before, placements, receipt_index, time = head.last, {}, 3, string.format('%d', now)
 for i = 7, #ARGV, 6 do
   local digest, blob, kind, number, receipt = ARGV[i + 3], ARGV[i + 4], 'WRITTEN', 0, nil
   if digest ~= '' then
@@ -46,17 +44,18 @@ for i = 7, #ARGV, 6 do
   if kind == 'WRITTEN' then
     head.last, head.last_token, head.weight = head.last + 1, ARGV[i], head.weight + ARGV[i + 2]
     number = string.format('%d', head.last)
-    redis.call('XADD', LOG, number .. '-0', 'token', ARGV[i], 'time', now, 'weight', head.weight,
+    redis.call('XADD', LOG, number .. '-0', 'token', ARGV[i], 'time', time, 'weight', string.format('%d', head.weight),
       'blob', blob, 'blob_bytes', ARGV[i + 5], 'payload', ARGV[i + 1])
     if blob ~= '' then redis.call('HSET', CHUNKS, blob, 'entry ' .. number) end
     if receipt then write_receipt(receipt, digest, head.incarnation, number, head.expires_at) end
   end
-  table.insert(placements, kind)
-  table.insert(placements, number)
+  local count = #placements
+  placements[count + 1], placements[count + 2] = kind, number
 end
 
-redis.call('HSET', HEAD, 'last_number', head.last, 'last_token', head.last_token, 'last_time', now,
-  'weight', head.weight, writer, string.format('%d %d %d ', sequence, now, before) .. table.concat(placements, ' '))
+local placed = table.concat(placements, ' ')
+redis.call('HSET', HEAD, 'last_number', string.format('%d', head.last), 'last_token', head.last_token, 'last_time', time,
+  'weight', string.format('%d', head.weight), writer, string.format('%d %d %d ', sequence, now, before) .. placed)
 
 -- Each new writer clears away some that have been idle for longer than any resend can take. It looks at a sample, since
 -- an instance that keeps evicting and reloading a filter leaves many.
@@ -71,4 +70,4 @@ if not seen then
 end
 
 reply[3] = head.weight - head.checkpoint_weight
-return with_placements(reply, placements)
+return with_placements(reply, placed)

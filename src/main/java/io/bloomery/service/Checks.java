@@ -7,7 +7,6 @@ import io.bloomery.filter.internal.Names;
 import io.bloomery.filter.internal.Variant;
 import io.bloomery.service.replica.Replica;
 import io.bloomery.variant.catalogue.Catalogue;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** The checks that every operation starts with. */
@@ -15,16 +14,28 @@ public final class Checks {
     /** No character here means anything in a path, a log line, a header or a Redis hash tag. */
     public static final String NAME_PATTERN = "[A-Za-z0-9][A-Za-z0-9._:-]{0,127}";
 
-    private static final Pattern NAME = Pattern.compile(NAME_PATTERN);
+    private static final int MAX_NAME_LENGTH = 128;
 
     private Checks() {}
 
     public static String name(String field, String name) {
-        if (!NAME.matcher(name).matches()) {
+        if (!isName(name)) {
             throw new InvalidInputException(field + " must be 1 to 128 letters, digits and . _ : -, starting with a "
                     + "letter or digit, but is " + Names.quote(name));
         }
         return name;
+    }
+
+    /** {@link #NAME_PATTERN}, without the cost of a matcher on every request. */
+    private static boolean isName(String name) {
+        for (int i = 0; i < name.length(); i++) {
+            char c = name.charAt(i);
+            boolean letterOrDigit = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9');
+            if (!letterOrDigit && (i == 0 || ".:_-".indexOf(c) < 0)) {
+                return false;
+            }
+        }
+        return !name.isEmpty() && name.length() <= MAX_NAME_LENGTH;
     }
 
     static Replica can(Replica replica, Capability capability) {

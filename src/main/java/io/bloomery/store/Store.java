@@ -13,8 +13,14 @@ import org.jspecify.annotations.Nullable;
  * throw {@link StaleException}, having written nothing, if the retained log does not hold that position.
  */
 public interface Store {
-    /** 64 bytes under 1 MiB, because Redis allocates 1.25 MiB for a value of exactly 1 MiB. */
-    int CHUNK_BYTES = (1 << 20) - 64;
+    /**
+     * Just under half of G1's smallest region: allocating a larger array can start a marking of the whole heap. Redis too
+     * would allocate a quarter more for exactly 512 KiB.
+     */
+    int CHUNK_BYTES = (512 << 10) - 64;
+
+    /** The largest payload of an entry, which holds the hashes of a full batch. */
+    int PAYLOAD_BYTES = (1 << 20) - 64;
 
     /** A page of the log ends once it has this much payload. */
     int PAGE_BYTES = 8 << 20;

@@ -115,7 +115,7 @@ public abstract class StoreContract {
     protected void aWriterFarBehindCatchesUpFirst() {
         Position end = start;
         for (int i = 0; i < 20; i++) {
-            end = extend(end, write(new byte[Store.CHUNK_BYTES]));
+            end = extend(end, write(new byte[Store.PAYLOAD_BYTES]));
         }
         Appended refused = append(start, write(bytes("late")));
         assertThat(refused.placements()).isEmpty();

@@ -106,7 +106,7 @@ public final class Replica {
     public Outcome write(Command command, @Nullable Receipt receipt) {
         CommandCodec.Logged logged = new CommandCodec.Logged(command, receipt != null);
         byte[] payload = CommandCodec.encode(logged);
-        if (payload.length <= Store.CHUNK_BYTES) {
+        if (payload.length <= Store.PAYLOAD_BYTES) {
             return requireNonNull(run(errand(logged, payload, null, InputStream.nullInputStream(), receipt, null)));
         }
         try (Spool encoding = new Spool()) {

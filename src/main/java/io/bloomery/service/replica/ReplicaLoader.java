@@ -60,7 +60,7 @@ final class ReplicaLoader {
     /** A chunk or a page of the log, as received and as decoded. Compaction keeps a log to about the filter's size. */
     private static long inTransit(Head head, long size) {
         long entries = head.lastNumber() - head.checkpointAt().number();
-        long page = Math.min(entries * Store.CHUNK_BYTES, Math.min(Store.PAGE_BYTES, size + Store.CHUNK_BYTES));
+        long page = Math.min(entries * Store.PAYLOAD_BYTES, Math.min(Store.PAGE_BYTES, size + Store.PAYLOAD_BYTES));
         return 2 * Math.max(page, head.checkpoint() == null ? 0 : Math.min(size, Store.CHUNK_BYTES));
     }
 }

@@ -6,6 +6,7 @@ import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisCommandInterruptedException;
 import io.lettuce.core.RedisConnectionException;
+import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.RedisException;
 import io.lettuce.core.api.StatefulConnection;
 import io.lettuce.core.api.StatefulRedisConnection;
@@ -13,9 +14,13 @@ import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
 import io.lettuce.core.cluster.api.sync.RedisClusterCommands;
 import io.lettuce.core.codec.ByteArrayCodec;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -33,6 +38,7 @@ import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactor
 final class Link {
     private final LettuceConnectionFactory factory;
     private volatile @Nullable CompletableFuture<StatefulConnection<byte[], byte[]>> current;
+    private volatile @Nullable DirectLines lines;
 
     Link(LettuceConnectionFactory factory) {
         this.factory = factory;
@@ -70,6 +76,21 @@ final class Link {
             }
             throw e;
         }
+    }
+
+    Reply run(Invocation script) {
+        return use(connection -> {
+            DirectLines direct = lines;
+            return direct != null && direct.isBeside(connection)
+                    ? direct.run(script)
+                    : script.run(() -> commands(connection));
+        });
+    }
+
+    static void inBackground(Runnable task) {
+        Thread thread = new Thread(task, "redis-connect");
+        thread.setDaemon(true);
+        thread.start();
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // a connection that failed to open needs no closing
@@ -117,11 +138,7 @@ final class Link {
         var attempt = current;
         if (attempt == null || isSpent(attempt)) {
             close();
-            attempt = CompletableFuture.supplyAsync(this::connect, task -> {
-                Thread thread = new Thread(task, "redis-connect");
-                thread.setDaemon(true);
-                thread.start();
-            });
+            attempt = CompletableFuture.supplyAsync(this::connect, Link::inBackground);
             current = attempt;
         }
         return attempt;
@@ -129,8 +146,26 @@ final class Link {
 
     private StatefulConnection<byte[], byte[]> connect() {
         AbstractRedisClient client = factory.getRequiredNativeClient();
-        return client instanceof RedisClusterClient cluster
-                ? cluster.connect(ByteArrayCodec.INSTANCE)
-                : ((RedisClient) client).connect(ByteArrayCodec.INSTANCE);
+        if (client instanceof RedisClusterClient cluster) {
+            return cluster.connect(ByteArrayCodec.INSTANCE);
+        }
+        Map<Object, SocketAddress> servers = new ConcurrentHashMap<>();
+        RedisConnectionStateListener noting = new RedisConnectionStateListener() {
+            @Override
+            public void onRedisConnected(RedisChannelHandler<?, ?> connection, SocketAddress server) {
+                servers.put(connection, server);
+            }
+        };
+        client.addListener(noting);
+        try {
+            StatefulRedisConnection<byte[], byte[]> connection =
+                    ((RedisClient) client).connect(ByteArrayCodec.INSTANCE);
+            if (!factory.isUseSsl() && servers.get(connection) instanceof InetSocketAddress server) {
+                lines = new DirectLines(factory, connection, server);
+            }
+            return connection;
+        } finally {
+            client.removeListener(noting);
+        }
     }
 }

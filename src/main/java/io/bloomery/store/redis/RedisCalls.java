@@ -92,7 +92,7 @@ final class RedisCalls {
         return Objects.requireNonNull(
                 writes != null && script.isAcknowledged()
                         ? guarded(() -> writes.run(invocation))
-                        : call(redis -> invocation.run(() -> redis)));
+                        : guarded(() -> shared.run(invocation)));
     }
 
     <T> @Nullable T call(Function<RedisClusterCommands<byte[], byte[]>, @Nullable T> command) {

@@ -21,6 +21,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.StringTokenizer;
 import org.jspecify.annotations.Nullable;
 
 /** The store that instances share. {@code common.lua} describes its keys, and each script its arguments and reply. */
@@ -125,8 +126,9 @@ final class RedisStore implements Store {
         Reply reply = checked(name, calls.run(Script.APPEND, keys, arguments));
         Page missed = page(reply);
         List<Appended.Placement> placements = new ArrayList<>();
-        for (long left = reply.number(); left > 0; left--) {
-            placements.add(new Appended.Placement(Appended.Kind.valueOf(reply.text()), reply.number()));
+        for (StringTokenizer words = new StringTokenizer(reply.text()); words.hasMoreTokens(); ) {
+            placements.add(new Appended.Placement(
+                    Appended.Kind.valueOf(words.nextToken()), Long.parseLong(words.nextToken())));
         }
         return new Appended(missed, placements);
     }

@@ -26,6 +26,9 @@ final class OriginGuard extends HttpFilter {
 
     private final boolean anyHost;
 
+    /** Nearly every request names the same host, which then needs no matching. */
+    private volatile String lastLoopback = "localhost";
+
     OriginGuard(boolean anyHost) {
         this.anyHost = anyHost;
     }
@@ -35,7 +38,7 @@ final class OriginGuard extends HttpFilter {
             throws IOException, ServletException {
         String host = request.getHeader(HttpHeaders.HOST);
         String origin = request.getHeader(HttpHeaders.ORIGIN);
-        if (!anyHost && host != null && !LOOPBACK.matcher(host).matches()) {
+        if (!anyHost && host != null && !isLoopback(host)) {
             refuse(
                     response,
                     "With no key, Host must be localhost or a loopback address, but is " + Names.quote(host)
@@ -48,6 +51,17 @@ final class OriginGuard extends HttpFilter {
         } else {
             chain.doFilter(request, response);
         }
+    }
+
+    private boolean isLoopback(String host) {
+        if (host.equals(lastLoopback)) {
+            return true;
+        }
+        boolean loopback = LOOPBACK.matcher(host).matches();
+        if (loopback) {
+            lastLoopback = host;
+        }
+        return loopback;
     }
 
     /** A proxy may have rewritten {@code Host}. The browser's own verdict then counts, which no page can forge. */

@@ -6,7 +6,9 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
+import org.springframework.security.authorization.AuthorityAuthorizationManager;
 import org.springframework.security.authorization.AuthorizationManager;
+import org.springframework.security.authorization.AuthorizationManagers;
 import org.springframework.security.web.access.intercept.RequestMatcherDelegatingAuthorizationManager;
 import org.springframework.security.web.servlet.util.matcher.PathPatternRequestMatcher;
 import org.springframework.security.web.util.matcher.AndRequestMatcher;
@@ -32,7 +34,7 @@ final class Rules {
     static AuthorizationManager<HttpServletRequest> manager() {
         RequestMatcher open = new AndRequestMatcher(
                 GET_OR_HEAD, request -> !API.matches(request), new OrRequestMatcher(PROBES, DASHBOARD, API_DOCS));
-        return RequestMatcherDelegatingAuthorizationManager.builder()
+        AuthorizationManager<HttpServletRequest> byRoute = RequestMatcherDelegatingAuthorizationManager.builder()
                 .requestMatchers(open)
                 .permitAll()
                 .requestMatchers(GET_OR_HEAD, READING_POSTS)
@@ -40,6 +42,8 @@ final class Rules {
                 .anyRequest()
                 .hasAuthority(Access.WRITE)
                 .build();
+        // A full key may do anything, so its requests are not matched.
+        return AuthorizationManagers.anyOf(AuthorityAuthorizationManager.hasAuthority(Access.WRITE), byRoute);
     }
 
     private static RequestMatcher paths(@Nullable HttpMethod method, String... patterns) {
