@@ -14,7 +14,7 @@ public final class LibraryBenchmarks {
                 .map(millions -> Integer.parseInt(millions) * 1_000_000)
                 .toList();
         Samples samples = LibraryReport.run(
-                arguments.length > 0 ? Integer.parseInt(arguments[0]) : 3,
+                arguments.length > 0 ? Integer.parseInt(arguments[0]) : 5,
                 arguments.length > 1 ? arguments[1] : "",
                 sizes);
         int largest = sizes.get(sizes.size() - 1);
@@ -26,6 +26,7 @@ public final class LibraryBenchmarks {
                 List.of("ultra-fast, scalar", "FastFilter BlockedBloom"),
                 List.of("standard", "FastFilter Bloom"),
                 List.of("standard", "Guava"),
+                List.of("standard, key by key", "Guava"),
                 List.of("cuckoo", "FastFilter Cuckoo8"),
                 List.of("binary-fuse", "FastFilter Xor8"))) {
             String ours = pair.get(0);

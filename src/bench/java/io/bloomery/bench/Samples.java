@@ -25,8 +25,15 @@ public final class Samples {
         return number(pattern, median(name));
     }
 
+    /** The median of the ratios within each round, since the machine's speed drifts from one round to the next. */
     public String ratio(String above, String below) {
-        return number("%.2fx", median(above) / median(below));
+        List<Double> tops = byName.getOrDefault(above, List.of());
+        List<Double> bottoms = byName.getOrDefault(below, List.of());
+        Samples ratios = new Samples();
+        for (int round = 0; round < Math.min(tops.size(), bottoms.size()); round++) {
+            ratios.add("", tops.get(round) / bottoms.get(round));
+        }
+        return ratios.format("%.2fx", "");
     }
 
     public static String number(String pattern, double value) {

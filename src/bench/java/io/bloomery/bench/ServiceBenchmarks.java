@@ -15,7 +15,7 @@ public final class ServiceBenchmarks {
         String[] address = (arguments.length > 0 ? arguments[0] : "none").split(":", -1);
         Throughput.run(
                 address.length == 2 ? new InetSocketAddress(address[0], Integer.parseInt(address[1])) : null,
-                arguments.length > 1 ? Integer.parseInt(arguments[1]) : 3,
+                arguments.length > 1 ? Integer.parseInt(arguments[1]) : 7,
                 arguments.length > 2 ? arguments[2] : "");
     }
 }

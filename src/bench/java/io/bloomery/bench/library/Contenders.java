@@ -49,6 +49,7 @@ final class Contenders {
             case "Guava" -> guava(keys);
             case "Commons Collections" -> commons(keys);
             case "DataSketches" -> dataSketches(keys);
+            case "making the keys" -> new KeyByKey(key -> {}, key -> true, 0);
             case "one random read" -> randomRead(keys);
             default -> throw new IllegalArgumentException(name);
         };

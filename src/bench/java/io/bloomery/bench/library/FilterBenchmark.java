@@ -74,8 +74,8 @@ public class FilterBenchmark {
     /** Keys never repeat in a cycle that a cache could hold, and making them is part of the time. */
     @Benchmark
     @BenchmarkMode(Mode.AverageTime)
-    @Warmup(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
-    @Measurement(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+    @Warmup(iterations = 2, time = 400, timeUnit = TimeUnit.MILLISECONDS)
+    @Measurement(iterations = 2, time = 400, timeUnit = TimeUnit.MILLISECONDS)
     @OperationsPerInvocation(KeyMaker.BATCH)
     public boolean[] query(Full state) {
         state.asked += KeyMaker.BATCH;

@@ -4,6 +4,8 @@ import io.bloomery.bench.Samples;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import org.openjdk.jmh.profile.GCProfiler;
+import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
@@ -12,6 +14,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 /** Runs every contender in turn, round after round, and prints the medians. */
 public final class LibraryReport {
     private static final List<String> NAMES = List.of(
+            "making the keys",
             "one random read",
             "ultra-fast, vector",
             "ultra-fast, scalar",
@@ -35,7 +38,7 @@ public final class LibraryReport {
             "FastFilter Xor8" + Contenders.HASHED_FIRST);
 
     /** The contenders that are built from all their keys at once, or hold none. */
-    private static final String WITHOUT_INSERT = ".*(random|Cuckoo8|Xor8|binary-fuse).*";
+    private static final String WITHOUT_INSERT = ".*(making|random|Cuckoo8|Xor8|binary-fuse).*";
 
     private static final int SMALL = 1_000_000;
 
@@ -50,19 +53,31 @@ public final class LibraryReport {
         for (int round = 0; round < rounds; round++) {
             for (int keys : sizes) {
                 for (String name : names) {
-                    samples.add(name + " query " + keys, measure(name, "query", keys));
+                    RunResult query = measure(name, "query", keys);
+                    samples.add(
+                            name + " query " + keys, query.getPrimaryResult().getScore());
+                    samples.add(
+                            name + " bytes",
+                            query.getSecondaryResults()
+                                    .get("gc.alloc.rate.norm")
+                                    .getScore());
                     if (!name.matches(WITHOUT_INSERT)) {
-                        samples.add(name + " insert " + keys, measure(name, "insert", keys) / keys);
+                        samples.add(
+                                name + " insert " + keys,
+                                measure(name, "insert", keys).getPrimaryResult().getScore() / keys);
                     }
                 }
             }
+            System.err.println("Round " + (round + 1) + " of " + rounds + " is done");
         }
-        List<String> header = new ArrayList<>(List.of("Filter", "Bits a key", "False positives"));
+        List<String> header =
+                new ArrayList<>(List.of("Filter", "Bits a key", "False positives", "Bytes allocated a query"));
         sizes.forEach(keys -> header.addAll(List.of("Query, " + keys / SMALL + "M", "Insert, " + keys / SMALL + "M")));
         Samples.printHeader(header);
         for (String name : names) {
             List<String> row = new ArrayList<>(List.of(name));
             row.addAll(spaceAndRate(name));
+            row.add(samples.format("%.0f", name + " bytes"));
             for (int keys : sizes) {
                 row.add(samples.format("%.1f", name + " query " + keys));
                 row.add(samples.format("%.1f", name + " insert " + keys));
@@ -72,8 +87,9 @@ public final class LibraryReport {
         return samples;
     }
 
-    private static double measure(String name, String operation, int keys) throws RunnerException {
-        List<String> jvm = new ArrayList<>(List.of("-Xms3g", "-Xmx3g"));
+    /** The young generation is small, so that no contender is timed while it touches fresh memory. */
+    private static RunResult measure(String name, String operation, int keys) throws RunnerException {
+        List<String> jvm = new ArrayList<>(List.of("-Xms3g", "-Xmx3g", "-Xmn64m"));
         if (!name.endsWith("scalar")) {
             jvm.add("--add-modules=jdk.incubator.vector");
         }
@@ -83,17 +99,16 @@ public final class LibraryReport {
                         .param("keys", Integer.toString(keys))
                         .jvmArgs(jvm.toArray(String[]::new))
                         .forks(1)
+                        .addProfiler(GCProfiler.class)
                         .shouldFailOnError(true)
                         .verbosity(VerboseMode.SILENT)
                         .build())
-                .runSingle()
-                .getPrimaryResult()
-                .getScore();
+                .runSingle();
     }
 
     /** At a million keys. It also checks that each contender finds its members, so that the times mean something. */
     private static List<String> spaceAndRate(String name) {
-        if (name.contains("random")) {
+        if (name.matches(".*(making|random).*")) {
             return List.of("", "");
         }
         Contender filter = Contenders.create(name, SMALL);

@@ -23,7 +23,7 @@ public final class Throughput {
     /** Room for the keys that the inserts add, so that RedisBloom does not grow a second filter. */
     private static final long CAPACITY = 11_200_000;
 
-    private static final Duration RUN = Duration.ofSeconds(2);
+    private static final Duration RUN = Duration.ofSeconds(1);
 
     /** For each trial; the path that they all share first gets five times as long, as compiling it takes that on two cores. */
     private static final Duration WARM_UP = Duration.ofSeconds(3);
@@ -56,7 +56,7 @@ public final class Throughput {
     private Throughput() {}
 
     /** Runs the trials whose names match a pattern; {@code redisBloom} is null to go without that peer. */
-    public static Samples run(InetSocketAddress redisBloom, int rounds, String pattern) throws IOException {
+    public static void run(InetSocketAddress redisBloom, int rounds, String pattern) throws IOException {
         Path members = Workload.writeMembers(Scratch.folder("keys").resolve("members.txt"), MEMBERS);
         try (RedisProcess redis = new RedisProcess();
                 Server shared = new Server("2g", "--spring.data.redis.url=" + redis.url());
@@ -90,8 +90,8 @@ public final class Throughput {
                             redisBloom,
                             Workload.redis(insert ? "BF.MADD" : "BF.MEXISTS", RedisPeers.FILTER, batches));
                 }
-                if (work.batch == 1 && !insert) {
-                    for (String layer : EmptyRoute.LAYERS) {
+                if (work.batch == 1) {
+                    for (String layer : insert ? List.of("MVC") : EmptyRoute.LAYERS) {
                         benchmark.add(
                                 "empty route after " + layer,
                                 work,
@@ -110,7 +110,6 @@ public final class Throughput {
             benchmark.trials.removeIf(trial -> !key(trial.name, trial.work).matches(".*(" + pattern + ").*"));
             benchmark.measure(rounds);
             benchmark.print();
-            return benchmark.samples;
         } finally {
             Files.delete(members);
         }
@@ -155,7 +154,7 @@ public final class Throughput {
                     trial.name,
                     samples.format("%,.0f", key),
                     samples.ratio(key, key("RedisBloom", trial.work)),
-                    trial.work.batch == 1 ? samples.ratio(key, key("empty route after MVC", new Work("query", 1))) : "",
+                    trial.work.batch == 1 ? samples.ratio(key, key("empty route after MVC", trial.work)) : "",
                     samples.format("%.2f", key + " p50"),
                     samples.format("%.2f", key + " p99")));
         }

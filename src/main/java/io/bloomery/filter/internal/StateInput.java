@@ -35,7 +35,12 @@ public final class StateInput {
 
     /** Reads one whole stream, whose declared lengths cannot be much more than its own. */
     public static <T> T fromBytes(byte[] bytes, Function<StateInput, T> reader) {
-        StateInput in = new StateInput(new ByteArrayInputStream(bytes), 16L * bytes.length);
+        return fromStream(new ByteArrayInputStream(bytes), bytes.length, reader);
+    }
+
+    /** The same, for a stream of a known length. */
+    public static <T> T fromStream(InputStream source, long length, Function<StateInput, T> reader) {
+        StateInput in = new StateInput(source, 16 * length);
         T value = reader.apply(in);
         in.finish();
         return value;

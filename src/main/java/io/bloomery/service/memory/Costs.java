@@ -57,7 +57,7 @@ public final class Costs {
         return weight + 2 * Long.BYTES * items;
     }
 
-    /** An entry of the log, in a buffer that doubles and is then copied. */
+    /** An entry of the log, in a buffer that doubles and is then copied; a larger one is read back as a second batch. */
     public static long encoding(long encodedBytes) {
         return 3 * encodedBytes;
     }

@@ -17,7 +17,7 @@ record CatchUp(Blueprint blueprint) {
     /** An entry with no blob needs memory only if it clears or compresses, and those are this short. */
     private static final int SHORT_PAYLOAD_BYTES = 24;
 
-    /** A large batch is held as read, twice, and as decoded. */
+    /** A large batch is held as objects. */
     private static final int OVERSIZE_FACTOR = 4;
 
     /** Once the store has taken a write, the round can neither be refused nor started again. */

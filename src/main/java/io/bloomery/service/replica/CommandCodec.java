@@ -6,6 +6,11 @@ import io.bloomery.filter.internal.Machine;
 import io.bloomery.filter.internal.Names;
 import io.bloomery.filter.internal.StateInput;
 import io.bloomery.filter.internal.StateOutput;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.InputStream;
+import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A log entry's payload.
@@ -29,19 +34,46 @@ final class CommandCodec {
     private CommandCodec() {}
 
     static byte[] encode(Logged logged) {
-        return StateOutput.toBytes(out -> {
-            out.writeByte(FORMAT);
-            out.writeBoolean(logged.hasReceipt());
-            write(out, logged.command());
-        });
+        return StateOutput.toBytes(out -> write(out, logged));
+    }
+
+    /** The encoding, or null if it is longer than a limit, of which no more is ever held. */
+    static byte @Nullable [] encodeWithin(int limit, Logged logged) {
+        var bounded = new ByteArrayOutputStream() {
+            long total;
+
+            @Override
+            public synchronized void write(byte[] bytes, int offset, int length) {
+                total += length;
+                super.write(bytes, offset, total > limit ? 0 : length);
+            }
+        };
+        encode(logged, bounded);
+        return bounded.total > limit ? null : bounded.toByteArray();
+    }
+
+    static void encode(Logged logged, OutputStream sink) {
+        StateOutput out = new StateOutput(sink);
+        write(out, logged);
+        out.finish();
     }
 
     static Logged decode(byte[] payload) {
-        return StateInput.fromBytes(payload, in -> {
+        return decode(new ByteArrayInputStream(payload), payload.length);
+    }
+
+    static Logged decode(InputStream source, long bytes) {
+        return StateInput.fromStream(source, bytes, in -> {
             in.require(in.readByte() == FORMAT, "a later release wrote it");
             boolean hasReceipt = in.readBoolean();
             return new Logged(read(in), hasReceipt);
         });
+    }
+
+    private static void write(StateOutput out, Logged logged) {
+        out.writeByte(FORMAT);
+        out.writeBoolean(logged.hasReceipt());
+        write(out, logged.command());
     }
 
     private static void write(StateOutput out, Command command) {

@@ -105,12 +105,11 @@ public final class Replica {
     /** Logs a command and returns its outcome, or throws the filter's refusal. */
     public Outcome write(Command command, @Nullable Receipt receipt) {
         CommandCodec.Logged logged = new CommandCodec.Logged(command, receipt != null);
-        byte[] payload = CommandCodec.encode(logged);
-        if (payload.length <= Store.PAYLOAD_BYTES) {
+        byte[] payload = CommandCodec.encodeWithin(Store.PAYLOAD_BYTES, logged);
+        if (payload != null) {
             return requireNonNull(run(errand(logged, payload, null, InputStream.nullInputStream(), receipt, null)));
         }
-        try (Spool encoding = new Spool()) {
-            encoding.write(payload, 0, payload.length);
+        try (Spool encoding = Spool.of(sink -> CommandCodec.encode(logged, sink))) {
             return write(new Command.Oversize(), encoding, receipt);
         }
     }

@@ -18,10 +18,8 @@ import io.bloomery.store.Position;
 import io.bloomery.store.StaleException;
 import io.bloomery.store.StoreUnavailableException;
 import io.bloomery.variant.catalogue.Catalogue;
-import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -134,7 +132,8 @@ final class ReplicaState {
         } else if (command instanceof Command.Replace) {
             machine = readAt(blob, entry.time());
         } else if (command instanceof Command.Oversize) {
-            return run(CommandCodec.decode(readAll(blob)).command(), entry, InputStream.nullInputStream());
+            long bytes = entry.blob() == null ? 0 : entry.blob().bytes();
+            return run(CommandCodec.decode(blob, bytes).command(), entry, InputStream.nullInputStream());
         }
         return new Outcome(entry.number(), false, flags, added, machine.filter().saturated());
     }
@@ -179,13 +178,5 @@ final class ReplicaState {
         Machine read = Catalogue.read(snapshot, Settings.MAX_BYTES);
         read.advanceTo(time);
         return read;
-    }
-
-    private static byte[] readAll(InputStream blob) {
-        try {
-            return blob.readAllBytes();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
     }
 }

@@ -209,6 +209,18 @@ class RedisFaultsTest {
     }
 
     @Test
+    void afterFlushallNoInstanceAnswersFromItsCopy() {
+        String name = new Ledger(a, b).writeThroughEach().name();
+
+        redis.admin().flushall();
+
+        served(() -> a.get(name + "/query?item=k0")).problem(404, "filter-not-found");
+        served(() -> b.items(name + "/insert", List.of("x"))).problem(404, "filter-not-found");
+        assertThat(redis.admin().keys("*" + name + "}*")).isEmpty();
+        new Ledger(a, b).writeThroughEach().verify();
+    }
+
+    @Test
     void aRedisOutOfMemoryRefusesWritesButServesReadsAndDrops() {
         Ledger ledger = new Ledger(a, b).writeThroughEach();
         String unread = new Ledger(a).writeThroughEach().name();
