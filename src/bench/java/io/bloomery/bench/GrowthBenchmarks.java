@@ -23,7 +23,9 @@ import java.util.regex.Pattern;
 /** How time and memory grow with keys, filters and uploads, on each store. It reads memory as Linux reports it. */
 public final class GrowthBenchmarks {
     private static final int ROUNDS = 3;
+    private static final int MIB = 1 << 20;
     private static final long KEYS_IN_A_GIGABYTE = 1_000_000_000 / 17;
+    private static final long KEYS_IN_32_MIB = 28_000_000;
     private static final long KEYS_IN_100_MB = 83_400_000;
 
     private final Samples samples = new Samples();
@@ -77,6 +79,7 @@ public final class GrowthBenchmarks {
             note(
                     "Resident memory when idle, MiB",
                     number(Files.readString(Path.of("/proc/" + server.pid() + "/status")), "VmRSS:\\s+(\\d+)") / 1024);
+            note("Heap when idle, MiB", liveHeap(server) / MIB);
             filters(server);
             large = uploadsAndKeys(server);
         }
@@ -89,6 +92,17 @@ public final class GrowthBenchmarks {
                     note("Reading its chunks with a bare client, s", readChunks(redis, large));
                 }
             }
+        }
+        loadInASmallHeap(argument);
+    }
+
+    /** The heap is the filter and 128 MiB, from which the service itself must also live. It exits if that is too little. */
+    private void loadInASmallHeap(String argument) throws Exception {
+        try (Server server = new Server(List.of("-Xmx160m", "-XX:+ExitOnOutOfMemoryError"), argument)) {
+            String name = server.create("standard", KEYS_IN_32_MIB);
+            note(
+                    "Loading a 1 GB file into a 32 MiB filter in a heap of 160 MiB, s",
+                    load(server, name, largeFile) / 1e9);
         }
     }
 

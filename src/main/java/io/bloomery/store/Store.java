@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public interface Store {
     /**
      * Just under half of G1's smallest region: allocating a larger array can start a marking of the whole heap. Redis too
-     * would allocate a quarter more for exactly 512 KiB.
+     * would allocate a quarter more for exactly 512 KiB. Stored blobs depend on it.
      */
     int CHUNK_BYTES = (512 << 10) - 64;
 

@@ -2,6 +2,7 @@ package io.bloomery.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.bloomery.testing.Api;
@@ -14,6 +15,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.time.Duration;
@@ -273,6 +275,30 @@ class SmallHeapTest {
             hangUp(slow);
         }
         await().atMost(Duration.ofMinutes(1)).until(() -> api.get(name).status() == 200);
+    }
+
+    @Test
+    void connectionsBeyondTheHeapsShareWaitForOthersToClose() throws IOException {
+        String name = create("{}");
+        List<Socket> open = new ArrayList<>();
+        try {
+            assertThatThrownBy(() -> {
+                        while (open.size() <= 1024) {
+                            Socket socket = begin("POST", name + "/query", 0);
+                            open.add(socket);
+                            socket.setSoTimeout(open.size() < 800 ? 60_000 : 2000);
+                            socket.getInputStream().read();
+                        }
+                    })
+                    .isInstanceOf(SocketTimeoutException.class);
+            Socket waiting = open.get(open.size() - 1);
+            hangUp(open.subList(0, 10));
+            waiting.setSoTimeout(60_000);
+            assertThat(new String(waiting.getInputStream().readNBytes(12), UTF_8))
+                    .isEqualTo("HTTP/1.1 200");
+        } finally {
+            hangUp(open);
+        }
     }
 
     /** Takes every place of a bulkhead with unfinished uploads. One may be shed in a race with the probe. */

@@ -16,8 +16,12 @@ public final class Server implements AutoCloseable {
     private final Api api;
 
     public Server(String heap, String... arguments) {
-        List<String> jvm = new ArrayList<>(
-                List.of("-XX:TieredStopAtLevel=4", "-Xmx" + heap, "--add-modules=jdk.incubator.vector"));
+        this(List.of("-Xmx" + heap), arguments);
+    }
+
+    public Server(List<String> options, String... arguments) {
+        List<String> jvm = new ArrayList<>(List.of("-XX:TieredStopAtLevel=4", "--add-modules=jdk.incubator.vector"));
+        jvm.addAll(options);
         jvm.addAll(List.of(System.getProperty("bench.jvm", "-Dbench.jvm").split(" ", -1)));
         process = ServiceProcess.start(jvm, arguments);
         api = process.api();

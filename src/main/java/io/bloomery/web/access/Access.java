@@ -15,10 +15,14 @@ public final class Access {
 
     /** Throws {@code forbidden} unless the request that this thread is serving may write. */
     public static void requireWrite() {
-        Authentication caller = SecurityContextHolder.getContext().getAuthentication();
-        if (caller == null || !caller.getAuthorities().contains(new SimpleGrantedAuthority(WRITE))) {
+        if (!mayWrite()) {
             throw readOnly();
         }
+    }
+
+    static boolean mayWrite() {
+        Authentication caller = SecurityContextHolder.getContext().getAuthentication();
+        return caller != null && caller.getAuthorities().contains(new SimpleGrantedAuthority(WRITE));
     }
 
     static ServiceException readOnly() {

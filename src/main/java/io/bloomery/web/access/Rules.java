@@ -6,9 +6,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
-import org.springframework.security.authorization.AuthorityAuthorizationManager;
 import org.springframework.security.authorization.AuthorizationManager;
-import org.springframework.security.authorization.AuthorizationManagers;
 import org.springframework.security.web.access.intercept.RequestMatcherDelegatingAuthorizationManager;
 import org.springframework.security.web.servlet.util.matcher.PathPatternRequestMatcher;
 import org.springframework.security.web.util.matcher.AndRequestMatcher;
@@ -34,16 +32,15 @@ final class Rules {
     static AuthorizationManager<HttpServletRequest> manager() {
         RequestMatcher open = new AndRequestMatcher(
                 GET_OR_HEAD, request -> !API.matches(request), new OrRequestMatcher(PROBES, DASHBOARD, API_DOCS));
-        AuthorizationManager<HttpServletRequest> byRoute = RequestMatcherDelegatingAuthorizationManager.builder()
-                .requestMatchers(open)
+        // A full key may do anything, so its requests are spared the matching of paths.
+        return RequestMatcherDelegatingAuthorizationManager.builder()
+                .requestMatchers(request -> Access.mayWrite(), open)
                 .permitAll()
                 .requestMatchers(GET_OR_HEAD, READING_POSTS)
                 .hasAuthority(Access.READ)
                 .anyRequest()
                 .hasAuthority(Access.WRITE)
                 .build();
-        // A full key may do anything, so its requests are not matched.
-        return AuthorizationManagers.anyOf(AuthorityAuthorizationManager.hasAuthority(Access.WRITE), byRoute);
     }
 
     private static RequestMatcher paths(@Nullable HttpMethod method, String... patterns) {
