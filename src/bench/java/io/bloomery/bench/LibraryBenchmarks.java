@@ -22,7 +22,6 @@ public final class LibraryBenchmarks {
         for (List<String> pair : List.of(
                 List.of("ultra-fast, vector", "FastFilter BlockedBloom"),
                 List.of("ultra-fast, vector", "Guava"),
-                List.of("ultra-fast, vector", "one random read"),
                 List.of("ultra-fast, scalar", "FastFilter BlockedBloom"),
                 List.of("standard", "FastFilter Bloom"),
                 List.of("standard", "Guava"),
@@ -38,5 +37,10 @@ public final class LibraryBenchmarks {
                     samples.ratio(peer + " insert " + largest, ours + " insert " + largest),
                     samples.ratio(peer + ", batch hashed first query " + largest, ours + " query " + largest)));
         }
+        String vector = "ultra-fast, vector query " + largest;
+        String floor = "one random read query " + largest;
+        double net = samples.median(vector) - samples.median("making the keys query " + largest);
+        Samples.printHeader(List.of("A vector query, in random reads", "Less making the keys"));
+        Samples.printRow(List.of(samples.ratio(vector, floor), Samples.number("%.2fx", net / samples.median(floor))));
     }
 }
