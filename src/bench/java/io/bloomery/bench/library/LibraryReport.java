@@ -93,8 +93,12 @@ public final class LibraryReport {
         if (!name.endsWith("scalar")) {
             jvm.add("--add-modules=jdk.incubator.vector");
         }
-        return new Runner(new OptionsBuilder()
-                        .include(FilterBenchmark.class.getName() + "." + operation)
+        OptionsBuilder options = new OptionsBuilder();
+        if (operation.equals("insert") && keys <= SMALL) {
+            // One pass over a small filter is so short that it would time the compiler.
+            options.warmupIterations(5).measurementIterations(5);
+        }
+        return new Runner(options.include(FilterBenchmark.class.getName() + "." + operation)
                         .param("name", name)
                         .param("keys", Integer.toString(keys))
                         .jvmArgs(jvm.toArray(String[]::new))
